@@ -41,5 +41,9 @@ func (c Config) share(fraction float64) int {
 	return max(1, int(float64(c.Frames)*fraction+1e-9))
 }
 
-// writeShare returns the part of a read and a write together that the write costs.
-func (c Costs) writeShare() float64 { return c.Write / (c.Read + c.Write) }
+// normalized returns costs in the same ratio that add up to one.
+func (c Costs) normalized() Costs {
+	larger := max(c.Read, c.Write) // dividing by it first keeps the sum finite
+	read, write := c.Read/larger, c.Write/larger
+	return Costs{Read: read / (read + write), Write: write / (read + write)}
+}

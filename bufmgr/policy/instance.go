@@ -10,11 +10,7 @@ type Instance struct {
 	prefetcher Prefetcher
 	clusterer  Clusterer
 	config     Config
-
-	// A page read ahead is admitted for a request that is yet to come. Passing
-	// that request on as a hit would make every scanned page look reused.
-	unasked     []bool
-	unaskedSize int
+	ahead      readAhead
 }
 
 // New builds the policy for an empty pool. To change the size, the costs or the
@@ -36,7 +32,8 @@ func (c Choice) New(config Config) (*Instance, error) {
 }
 
 func (c Choice) build(config Config) *Instance {
-	p := &Instance{policy: c.spec.New(config, c.values), config: config, unasked: make([]bool, config.Frames)}
+	p := &Instance{policy: c.spec.New(config, c.values), config: config}
+	p.ahead.init(config.Frames)
 	p.watcher, _ = p.policy.(DirtyWatcher)
 	p.prefetcher, _ = p.policy.(Prefetcher)
 	p.clusterer, _ = p.policy.(Clusterer)
@@ -48,9 +45,8 @@ func (p *Instance) Config() Config { return p.config }
 
 // Admit implements Policy.
 func (p *Instance) Admit(f Frame, a Access) {
-	if a.Ahead && p.prefetcher == nil {
-		p.unasked[f] = true
-		p.unaskedSize++
+	if p.ahead.admissions++; a.Ahead && p.prefetcher == nil {
+		p.ahead.add(f)
 	}
 	p.policy.Admit(f, a)
 }
@@ -58,35 +54,32 @@ func (p *Instance) Admit(f Frame, a Access) {
 // Hit implements Policy. Only a Prefetcher hears of the first request for a
 // page that was read ahead; to the others, its Admit was that request.
 func (p *Instance) Hit(f Frame, a Access) {
-	if !p.claim(f) {
+	if !p.ahead.claim(f) {
 		p.policy.Hit(f, a)
 	}
 }
 
-// claim reports whether f was read ahead and not asked for, and ends that.
-func (p *Instance) claim(f Frame) bool {
-	if p.unaskedSize == 0 || !p.unasked[f] {
-		return false
-	}
-	p.unasked[f] = false
-	p.unaskedSize--
-	return true
-}
-
-// Victim implements Policy.
+// Victim implements Policy. It spares pages that were just read ahead and still
+// await their request, unless nothing else can go.
 func (p *Instance) Victim(incoming Access, evictable func(Frame) bool) (Frame, bool) {
+	if p.ahead.waiting > 0 {
+		p.ahead.evictable = evictable
+		if f, ok := p.policy.Victim(incoming, p.ahead.expendable); ok {
+			return f, true
+		}
+	}
 	return p.policy.Victim(incoming, evictable)
 }
 
 // Evict implements Policy.
 func (p *Instance) Evict(f Frame) {
-	p.claim(f)
+	p.ahead.claim(f)
 	p.policy.Evict(f)
 }
 
 // Drop implements Policy.
 func (p *Instance) Drop(f Frame) {
-	p.claim(f)
+	p.ahead.claim(f)
 	p.policy.Drop(f)
 }
 
@@ -105,11 +98,11 @@ func (p *Instance) Clean(f Frame) {
 }
 
 // Prefetch implements Prefetcher.
-func (p *Instance) Prefetch(dst []PageID, miss Access) []PageID {
+func (p *Instance) Prefetch(dst []PageID, a Access) []PageID {
 	if p.prefetcher == nil {
 		return dst
 	}
-	return p.prefetcher.Prefetch(dst, miss)
+	return p.prefetcher.Prefetch(dst, a)
 }
 
 // Cluster implements Clusterer.

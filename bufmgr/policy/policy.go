@@ -82,8 +82,9 @@ type Previewer interface {
 // Prefetcher is a policy that reads pages before they are asked for. The
 // caller admits with Access.Ahead those that exist and are not resident.
 type Prefetcher interface {
-	// Prefetch appends to dst the pages to read after the Admit of miss.
-	Prefetch(dst []PageID, miss Access) []PageID
+	// Prefetch appends to dst the pages to read after the request a. It is called
+	// after the Admit of a miss, and in the simulator after each Hit too.
+	Prefetch(dst []PageID, a Access) []PageID
 }
 
 // Clusterer is a policy that has other pages written along with a dirty victim.

@@ -89,20 +89,25 @@ func (p *Pool) SetDevice(d Device) { p.device = d }
 func (p *Pool) Request(a policy.Access) bool {
 	p.stats.Requests++
 	a.Ahead = false
-	f := policy.Frame(p.table.Find(pagetable.Key(a.Page)))
-	if f < 0 {
-		p.miss(a)
-		return false
-	}
-	p.policy.Hit(f, a)
-	hit := p.states[f] != prefetched
-	if hit {
-		p.stats.Hits++
-	} else {
+	f, hit := policy.Frame(p.table.Find(pagetable.Key(a.Page))), false
+	switch {
+	case f < 0:
+		f = p.admit(a, clean)
+		p.read(a.Page)
+	case p.states[f] == prefetched:
 		p.states[f] = clean
+		p.policy.Hit(f, a)
+	default:
+		hit = true
+		p.stats.Hits++
+		p.policy.Hit(f, a)
 	}
 	if a.Write {
 		p.markDirty(f)
+	}
+	if pages := p.policy.Prefetch(p.ahead[:0], a); len(pages) > 0 && len(p.states) > 1 {
+		p.ahead = pages
+		p.prefetch(f, a)
 	}
 	return hit
 }
@@ -150,17 +155,6 @@ func (p *Pool) Discard(match func(policy.PageID) bool) {
 }
 
 func (p *Pool) page(f policy.Frame) policy.PageID { return policy.PageID(p.table.Key(int32(f))) }
-
-func (p *Pool) miss(a policy.Access) {
-	f := p.admit(a, clean)
-	p.read(a.Page)
-	if a.Write {
-		p.markDirty(f)
-	}
-	if p.ahead = p.policy.Prefetch(p.ahead[:0], a); len(p.ahead) > 0 && len(p.states) > 1 {
-		p.prefetch(f, a)
-	}
-}
 
 func (p *Pool) prefetch(requested policy.Frame, a policy.Access) {
 	p.pinned = requested

@@ -90,14 +90,33 @@ func (l *lists) walk(yield func(Frame) bool, order ...int) bool {
 	return !stopped
 }
 
-// queue is the base of the policies that keep every frame on one list.
-type queue struct{ lists }
+// walkIf is walk over the frames that match.
+func (l *lists) walkIf(yield, match func(Frame) bool, order ...int) bool {
+	return l.walk(func(f Frame) bool { return !match(f) || yield(f) }, order...)
+}
 
-func newQueue(c Config) queue { return queue{newLists(c.Frames, 1)} }
+// spill moves the oldest of one list to another until at most limit are left.
+func (l *lists) spill(from, to, limit int) {
+	for l.sizes[from] > limit {
+		l.move(to, l.oldest(from))
+	}
+}
+
+// listed is the base of the policies that keep every frame on some list and
+// remember nothing of evicted pages.
+type listed struct{ lists }
+
+func newListed(c Config, count int) listed { return listed{newLists(c.Frames, count)} }
+
+func (l *listed) Evict(f Frame) { l.remove(f) }
+func (l *listed) Drop(f Frame)  { l.remove(f) }
+
+// queue is the base of the policies that keep every frame on one list.
+type queue struct{ listed }
+
+func newQueue(c Config) queue { return queue{newListed(c, 1)} }
 
 func (q *queue) Admit(f Frame, _ Access)         { q.push(0, f) }
-func (q *queue) Evict(f Frame)                   { q.remove(f) }
-func (q *queue) Drop(f Frame)                    { q.remove(f) }
 func (q *queue) Upcoming(yield func(Frame) bool) { q.walk(yield, 0) }
 
 func (q *queue) Victim(_ Access, evictable func(Frame) bool) (Frame, bool) {
