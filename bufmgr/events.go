@@ -1,0 +1,134 @@
+package bufmgr
+
+import "sync/atomic"
+
+// A session posts its hits to a ring of its own, and they reach the policy and
+// the counters in batches (Ding, Jiang and Zhang, BP-Wrapper, ICDE 2009).
+const (
+	eventRingSize = 256
+	// From this backlog on, a session delivers whenever it finds the lock free.
+	eventBatchSize = 64
+)
+
+type eventKind uint8
+
+const (
+	hit          eventKind = iota
+	firstUse               // of a page that was read ahead
+	firstChange            // under one pin
+	dirtiedAgain           // under one pin, the page having been written meanwhile
+)
+
+type event struct {
+	buffer *Buffer
+	file   *File
+	page   uint32
+	hint   Hint
+	kind   eventKind
+	// changed turns a hit into a write request, if it is set before delivery.
+	changed atomic.Bool
+}
+
+// post records an event on a pinned page.
+func (s *Session) post(kind eventKind, b *Buffer, f *File, h Hint) {
+	p, head := s.pool, s.head.Load()
+	e := &s.events[head%eventRingSize]
+	*e = event{buffer: b, file: f, page: b.Number(), hint: h, kind: kind}
+	head++
+	s.head.Store(head)
+
+	switch backlog := head - s.tail.Load(); {
+	case backlog == eventRingSize:
+		p.mu.Lock()
+	case backlog%eventBatchSize == 0 && p.mu.TryLock():
+	default:
+		if !s.isWaiting.Load() {
+			p.enlist(s)
+		}
+		return
+	}
+	p.deliver(s)
+	p.mu.Unlock()
+}
+
+// enlist lets a miss find the session's events without visiting idle sessions.
+func (p *Pool) enlist(s *Session) {
+	s.isWaiting.Store(true)
+	for {
+		s.nextWaiting = p.waiting.Load()
+		if p.waiting.CompareAndSwap(s.nextWaiting, s) {
+			return
+		}
+	}
+}
+
+// deliverAll keeps invariant 8. p.mu is held.
+func (p *Pool) deliverAll() {
+	if p.waiting.Load() == nil {
+		return
+	}
+	for s := p.waiting.Swap(nil); s != nil; {
+		next := s.nextWaiting
+		s.isWaiting.Store(false)
+		p.deliver(s)
+		s = next
+	}
+}
+
+func (p *Pool) deliver(s *Session) {
+	head := s.head.Load()
+	for at := s.tail.Load(); at != head; at++ {
+		e := &s.events[at%eventRingSize]
+		b, key := e.buffer, keyOf(e.file.id, e.page)
+		resident := b.io != vacant && b.pageKey() == key
+		if e.kind >= firstChange {
+			p.deliverChange(e, resident)
+			continue
+		}
+		a := e.hint.access(key)
+		a.Write = a.Write || e.changed.Load()
+		if e.kind == hit {
+			p.counts.hits++
+			e.file.stats.Hits++
+		}
+		p.countRequest(b, e.file, a, false)
+		if resident && p.managed(b) {
+			p.policy.Hit(b.frame, a)
+		}
+	}
+	s.tail.Store(head)
+}
+
+func (p *Pool) deliverChange(e *event, resident bool) {
+	if e.kind == firstChange {
+		p.counts.writeRequests++
+	}
+	if p.tap.isOn() {
+		p.tap.change(e.buffer, keyOf(e.file.id, e.page))
+	}
+	if resident {
+		p.reconcile(e.buffer)
+	}
+}
+
+// reconcile tells the policy and the counters whether a resident page is dirty
+// now, if they believe otherwise. So events may come in any order.
+func (p *Pool) reconcile(b *Buffer) {
+	dirty := b.isDirty()
+	if dirty == b.knownDirty {
+		return
+	}
+	b.knownDirty = dirty
+	if dirty {
+		p.counts.dirty++
+	} else {
+		p.counts.dirty--
+	}
+	switch {
+	case !p.managed(b):
+	case dirty:
+		p.policy.Dirty(b.frame)
+	default:
+		p.policy.Clean(b.frame)
+	}
+}

@@ -1,0 +1,154 @@
+package bufmgr
+
+import (
+	"slices"
+
+	"github.com/ebresdb/ebresdb/bufmgr/policy"
+)
+
+const (
+	maxReadsInFlight = 32
+	maxReadPages     = 64  // in one call
+	maxScanWindow    = 256 // pages that one scan keeps ahead of itself
+	// maxAheadLife bounds the admissions for which a page read ahead is kept
+	// from the policy, in case its request never comes.
+	maxAheadLife = 4096
+)
+
+// stream follows one sequential pass of a session.
+type stream struct {
+	file   *File
+	next   uint32 // the page that it should ask for next
+	until  uint32 // pages before this one have been looked at
+	window uint32
+}
+
+// readAhead keeps reads going ahead of a pass. The window starts shut and
+// doubles, so a sample or a scan that stops early wastes little.
+func (s *Session) readAhead(f *File, page uint32, h Hint) {
+	for i := range s.streams {
+		t := &s.streams[i]
+		if t.file != f || (page != t.next && page+1 != t.next) {
+			continue
+		}
+		if page == t.next && t.until <= page+1+t.window/2 {
+			t.window = min(max(4, 2*t.window), maxScanWindow, uint32(s.pool.Frames()/16))
+			from := max(t.until, page+1)
+			t.until = uint32(min(uint64(page)+1+uint64(t.window), uint64(f.Pages())))
+			for ahead := from; ahead < t.until; ahead++ {
+				s.want(f, ahead)
+			}
+			s.startReads(s.reveal(h), true)
+		}
+		t.next = page + 1
+		return
+	}
+	s.streams[s.nextStream] = stream{file: f, next: page + 1}
+	s.nextStream = (s.nextStream + 1) % len(s.streams)
+}
+
+// Prefetch starts reading pages that the caller is about to pin, as far as the
+// pool has room. A page that cannot be read is reported when it is pinned.
+func (s *Session) Prefetch(f *File, pages []uint32, h Hint) {
+	for _, page := range pages {
+		s.want(f, page)
+	}
+	s.startReads(s.reveal(h), true)
+}
+
+// prefetchSuggested reads the pages that the policy named at the last miss.
+func (s *Session) prefetchSuggested() {
+	for _, id := range s.suggested {
+		if f := s.pool.File(id.File); f != nil && id.Page < uint64(f.Pages()) {
+			s.want(f, uint32(id.Page))
+		}
+	}
+	s.startReads(Hint{}, false)
+}
+
+// want notes a page for startReads, if it exists and seems not to be resident.
+func (s *Session) want(f *File, page uint32) {
+	if key := keyOf(f.id, page); page < f.Pages() && s.pool.table.Load().find(key) == nil {
+		s.ahead = append(s.ahead, key)
+	}
+}
+
+// startReads admits the wanted pages, and reads each run of neighbours in the
+// background. With keep, they stay until they are asked for.
+func (s *Session) startReads(h Hint, keep bool) {
+	if len(s.ahead) == 0 {
+		return
+	}
+	p := s.pool
+	// When there is room for only some, the first are those needed soonest.
+	keys := s.ahead[:min(len(s.ahead), p.Frames()/4, maxAheadLife/2)]
+	s.ahead = s.ahead[:0]
+	slices.Sort(keys)
+
+	var run []*Buffer
+	var file *File
+	p.lock()
+	defer p.mu.Unlock()
+	for _, key := range keys {
+		if n := len(run); n > 0 && (n == maxReadPages || run[n-1].pageKey()+1 != key) {
+			p.startRead(file, run)
+			run = nil
+		}
+		if len(run) == 0 {
+			file = p.files[key.file()]
+		}
+		b, full := s.admitAhead(key, h)
+		if full {
+			break
+		} else if b == nil {
+			continue
+		}
+		if run = append(run, b); keep {
+			b.keepUntil += uint32(min(p.Frames()/2, maxAheadLife))
+		}
+	}
+	if len(run) > 0 {
+		p.startRead(file, run)
+	}
+}
+
+// admitAhead admits a page unless it is resident. p.mu is held.
+func (s *Session) admitAhead(key pageKey, h Hint) (b *Buffer, full bool) {
+	p := s.pool
+	a := policy.Access{Page: key.id(), Pattern: h.Pattern, Kind: h.Kind, Tag: h.Tag, Ahead: true}
+	for b == nil {
+		if f := p.files[key.file()]; f == nil || f.removed || p.table.Load().find(key) != nil {
+			return nil, false
+		}
+		if p.aheadPages >= p.Frames()/4 {
+			return nil, true
+		}
+		var err error
+		if b, full, err = s.takeOwnFrame(a); full || err != nil {
+			return nil, true
+		}
+	}
+	p.admit(b, key, a)
+	p.aheadPages++
+	s.counts.Reads++
+	return b, false
+}
+
+// startRead loads neighbouring admitted pages in the background. They are
+// counted at once, so that the counters do not depend on the device's speed.
+func (p *Pool) startRead(f *File, run []*Buffer) {
+	p.countRead(f, len(run))
+	p.counts.prefetches += int64(len(run))
+	p.workers.Go(func() {
+		p.readSlots <- struct{}{}
+		good := f.readRun(run)
+		<-p.readSlots
+
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		p.aheadPages -= len(run)
+		for i, b := range run {
+			p.finishLoad(b, aheadBit, i >= good)
+		}
+	})
+}
