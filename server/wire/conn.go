@@ -45,6 +45,7 @@ type Conn struct {
 	in       []byte // received; in[next:] is unread
 	next     int
 	copyLeft int // bytes of the current CopyData message that are still to come
+	open     int // where in Out the length of a message under construction stands, or 0
 	writeErr error
 	progress atomic.Uint64
 }

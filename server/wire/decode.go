@@ -25,13 +25,6 @@ const (
 	Terminate    = 'X'
 )
 
-// The codes with which a first packet begins, other than a protocol version.
-const (
-	CancelRequest = 80877102
-	SSLRequest    = 80877103
-	GSSENCRequest = 80877104
-)
-
 // fields reads a body from left to right. Past the end it returns zeros and remembers the fault.
 type fields struct {
 	rest  []byte
@@ -178,20 +171,6 @@ func DecodeTarget(body []byte) (name []byte, isPortal bool, err error) {
 		return nil, false, violation("invalid message subtype %d", kind[0])
 	}
 	return name, kind[0] == 'P', nil
-}
-
-// Parameter is one name and value of a StartupMessage.
-type Parameter struct{ Name, Value string }
-
-// DecodeStartup returns the parameters of a StartupMessage, in order, whatever its minor version.
-func DecodeStartup(body []byte) ([]Parameter, error) {
-	f := fields{rest: body}
-	f.uint32()
-	var params []Parameter
-	for name := f.cstring(); len(name) > 0; name = f.cstring() {
-		params = append(params, Parameter{string(name), string(f.cstring())})
-	}
-	return params, f.end()
 }
 
 // Decode fills m through pgproto3, some of whose decoders panic on a negative length.

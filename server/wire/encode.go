@@ -35,17 +35,24 @@ func (c *Conn) Send(m pgproto3.BackendMessage) {
 	c.Out = out
 }
 
-// Begin starts a message whose body the caller appends to Out. End takes the mark that it returns.
-func (c *Conn) Begin(kind byte) (mark int) {
+// Begin starts a message whose body the caller appends to Out.
+func (c *Conn) Begin(kind byte) {
 	c.Out = append(c.Out, kind, 0, 0, 0, 0)
-	return len(c.Out) - 4
+	c.open = len(c.Out) - 4
 }
 
-// End fills in a message's length.
-func (c *Conn) End(mark int) { binary.BigEndian.PutUint32(c.Out[mark:], uint32(len(c.Out)-mark)) }
+// End finishes the message that Begin started.
+func (c *Conn) End() {
+	binary.BigEndian.PutUint32(c.Out[c.open:], uint32(len(c.Out)-c.open))
+	c.open = 0
+}
 
-// Abandon takes back a message that has begun.
-func (c *Conn) Abandon(mark int) { c.Out = c.Out[:mark-1] }
+// Abandon takes back a message that was begun and not ended, if there is one.
+func (c *Conn) Abandon() {
+	if c.open > 0 {
+		c.Out, c.open = c.Out[:c.open-1], 0
+	}
+}
 
 // Ready queues ReadyForQuery with a transaction status of I, T or E.
 func (c *Conn) Ready(status byte) { c.Out = append(c.Out, 'Z', 0, 0, 0, 5, status) }
@@ -55,7 +62,7 @@ const NoCount = -1
 
 // Complete queues CommandComplete.
 func (c *Conn) Complete(command string, rows int64) {
-	mark := c.Begin('C')
+	c.Begin('C')
 	c.Out = append(c.Out, command...)
 	if command == "INSERT" {
 		c.Out = append(c.Out, " 0"...)
@@ -64,7 +71,7 @@ func (c *Conn) Complete(command string, rows int64) {
 		c.Out = strconv.AppendInt(append(c.Out, ' '), rows, 10)
 	}
 	c.Out = append(c.Out, 0)
-	c.End(mark)
+	c.End()
 }
 
 // Field describes one column of a result.
@@ -79,7 +86,7 @@ type Field struct {
 
 // RowDescription queues the description of a result.
 func (c *Conn) RowDescription(fields []Field, formats Formats) {
-	mark := c.Begin('T')
+	c.Begin('T')
 	out := binary.BigEndian.AppendUint16(c.Out, uint16(len(fields)))
 	for i, f := range fields {
 		out = append(append(out, f.Name...), 0)
@@ -94,35 +101,44 @@ func (c *Conn) RowDescription(fields []Field, formats Formats) {
 		}
 	}
 	c.Out = out
-	c.End(mark)
+	c.End()
 }
 
-// Report is one field of an ErrorResponse or a NoticeResponse.
-type Report struct {
-	Code byte
-	Text string
-}
-
-// Report queues an ErrorResponse (kind E) or a NoticeResponse (kind N) with the fields that are not empty.
-func (c *Conn) Report(kind byte, fields []Report) {
-	mark := c.Begin(kind)
-	for _, f := range fields {
-		if f.Text != "" {
+// Report queues an ErrorResponse (kind E) or a NoticeResponse (kind N). Each text that is not empty
+// becomes the field whose code stands at the same place in codes.
+func (c *Conn) Report(kind byte, codes string, texts []string) {
+	c.Begin(kind)
+	for i, text := range texts {
+		if text != "" {
 			// A message may quote a client's bytes, and a zero among them would end the field early.
-			c.Out = append(append(append(c.Out, f.Code), strings.ReplaceAll(f.Text, "\x00", `\0`)...), 0)
+			c.Out = append(append(append(c.Out, codes[i]), strings.ReplaceAll(text, "\x00", `\0`)...), 0)
 		}
 	}
 	c.Out = append(c.Out, 0)
-	c.End(mark)
+	c.End()
+}
+
+// CopyResponse queues CopyInResponse (kind G) or CopyOutResponse (kind H).
+func (c *Conn) CopyResponse(kind byte, isBinary bool, columns int) {
+	var format byte
+	if isBinary {
+		format = 1
+	}
+	c.Begin(kind)
+	c.Out = binary.BigEndian.AppendUint16(append(c.Out, format), uint16(columns))
+	for range columns {
+		c.Out = append(c.Out, 0, format)
+	}
+	c.End()
 }
 
 // NegotiateVersion tells a client that asked for more that it gets protocol 3.0, without the named options.
 func (c *Conn) NegotiateVersion(unknownOptions []string) {
-	mark := c.Begin('v')
+	c.Begin('v')
 	c.Out = binary.BigEndian.AppendUint32(c.Out, pgproto3.ProtocolVersionNumber)
 	c.Out = binary.BigEndian.AppendUint32(c.Out, uint32(len(unknownOptions)))
 	for _, option := range unknownOptions {
 		c.Out = append(append(c.Out, option...), 0)
 	}
-	c.End(mark)
+	c.End()
 }

@@ -122,6 +122,7 @@ const (
 	QueryCanceled                Code = "57014"
 	AdminShutdown                Code = "57P01"
 	CannotConnectNow             Code = "57P03"
+	IdleSessionTimeout           Code = "57P05"
 	IOError                      Code = "58030"
 
 	InternalError  Code = "XX000"
