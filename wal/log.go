@@ -208,6 +208,16 @@ func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
 // Durable returns the LSN before which the log is on disk.
 func (l *Log) Durable() uint64 { return l.durable.Load() }
 
+// End returns the LSN at which the last record or frame ends, durable or not.
+func (l *Log) End() uint64 {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.frameIsEmpty() {
+		return l.sealed
+	}
+	return l.end()
+}
+
 // Syncs returns the number of frames written since Open.
 func (l *Log) Syncs() int64 { return l.syncs.Load() }
 
@@ -270,16 +280,19 @@ func (l *Log) background() {
 		}
 		l.mu.Lock()
 		end := l.end()
-		if l.alarm != nil && end >= l.alarmAt {
+		if l.alarm != nil && end >= l.alarmAt+frameHeaderSize {
 			signal(l.alarm)
 			l.alarm = nil
 		}
+		idle := l.wakeAt == 0 // a log that is only read makes no segment
 		if end-l.sealed >= eagerSize {
 			l.flushLocked(end)
 		}
 		l.mu.Unlock()
-		// Append reports the error, if there is still no room when it is needed.
-		_ = l.segments.extendTo(end + l.segments.size*3/4)
+		if !idle {
+			// Append reports the error, if there is still no room when it is needed.
+			_ = l.segments.extendTo(end + l.segments.size*3/4)
+		}
 	}
 }
 
