@@ -215,3 +215,20 @@ func TestCheckFindsDamage(t *testing.T) {
 		}
 	}
 }
+
+func TestInsertPassesPagesThatAreAlmostEmptyEnough(t *testing.T) {
+	f := newFixture(t)
+	tx := f.begin()
+	for range 2 {
+		var place Placement
+		w, err := f.table.newWriter(tx, noHint)
+		must(t, err)
+		tid, err := w.place(&draft{stamp: w.stamp}, &place)
+		must(t, err)
+		f.table.free.record(tid.Page(), pageSpace-slotSize)
+	}
+	f.table.SetFillFactor(10)
+	if tid := f.insert(tx, strings.Repeat("x", 2000)); tid.Page() != 2 {
+		t.Errorf("the row went to %v", tid)
+	}
+}

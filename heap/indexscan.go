@@ -13,7 +13,7 @@ import (
 // So unless safeFrom is zero, only a snapshot that sees all before it may use the index.
 func (t *Table) ScanForIndex(tx *txn.Txn, hint bufmgr.Hint, visit func(root TID, row []byte, live bool) error) (safeFrom txn.XID, err error) {
 	tx.Depend()
-	tx.Manager().Horizon()
+	tx.Manager().Horizon() // so that expired judges by the latest
 	s := indexScan{Table: t, tx: tx, hint: reading(hint), visit: visit}
 	image := new(page)
 	for number := range t.Pages() {

@@ -97,10 +97,7 @@ func (w *writer) latchTarget(full attempt, size int) (*bufmgr.Buffer, error) {
 	if target == full.target {
 		w.targetMu.Lock()
 		if target = w.target.Load(); target == full.target {
-			page, found := w.free.take(size)
-			if full.target != 0 && full.room < size {
-				w.free.record(full.target-1, full.room)
-			}
+			page, found := w.free.exchange(full, size)
 			if !found {
 				defer w.targetMu.Unlock()
 				return w.extendTarget()

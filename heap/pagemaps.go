@@ -18,10 +18,16 @@ type freeSpaceMap struct {
 const (
 	roomUnit = bufmgr.PageSize / 256
 	mapBlock = 512
+	// minRoom is the least that is worth reading and dirtying an old page for.
+	// Less is left to the page's own updates.
+	minRoom = bufmgr.PageSize / 16
 )
 
 func (m *freeSpaceMap) record(page uint32, size int) {
 	room := uint8(size / roomUnit)
+	if size < minRoom {
+		room = 0
+	}
 	if int(page) >= len(m.room) {
 		if room == 0 {
 			return
@@ -34,10 +40,14 @@ func (m *freeSpaceMap) record(page uint32, size int) {
 	m.blocks[page/mapBlock] = max(m.blocks[page/mapBlock], room)
 }
 
-// take returns the first page that had room for size bytes, and forgets it.
-func (m *freeSpaceMap) take(size int) (page uint32, ok bool) {
+// exchange takes back a page that had no room for size bytes, and hands out the
+// first that had.
+func (m *freeSpaceMap) exchange(full attempt, size int) (page uint32, ok bool) {
 	// The last class stands for an empty page, which takes any version.
 	need := uint8(min((size+roomUnit-1)/roomUnit, (pageSpace-slotSize)/roomUnit))
+	if full.target != 0 {
+		m.record(full.target-1, min(full.room, int(need-1)*roomUnit))
+	}
 	for block, highest := range m.blocks {
 		if highest < need {
 			continue
