@@ -57,7 +57,6 @@ type Buffer struct {
 	frame   policy.Frame
 
 	// Guarded by Pool.mu.
-	keepUntil  uint32 // a page read ahead is safe until Pool.admissions gets here
 	observedAt uint32 // where the tap put the page's latest request
 	io         ioState
 	kind       policy.Kind

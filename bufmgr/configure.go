@@ -202,7 +202,7 @@ func (p *Pool) move(from, to *Buffer) *Buffer {
 	}
 	*to.Page() = *from.Page()
 	to.key.Store(from.key.Load())
-	to.io, to.kind, to.keepUntil, to.precleaned = resting, from.kind, from.keepUntil, from.precleaned
+	to.io, to.kind, to.precleaned = resting, from.kind, from.precleaned
 	p.unlink(from)
 	p.table.Load().insert(to)
 	to.state.Store(state)

@@ -19,15 +19,6 @@ var pinTimeout = 5 * time.Second
 // patience is how long one request has gone without a frame.
 type patience struct{ since time.Time }
 
-// isEvictable is the policy's view of a frame.
-func (p *Pool) isEvictable(f policy.Frame) bool {
-	b := p.table.Load().buffer(f)
-	// A policy that evicts scanned pages first must not take those that the
-	// scan has yet to reach.
-	awaited := b.state.Load()&aheadBit != 0 && b.keepUntil-p.admissions-1 < maxAheadLife
-	return b.isIdle() && !awaited
-}
-
 // takeFrame returns a vacant frame for a request. p.mu is held. If it had to
 // release the lock, it returns nil, and the caller must look for its page again.
 func (s *Session) takeFrame(a policy.Access, wait *patience) (*Buffer, error) {

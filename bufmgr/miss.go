@@ -60,8 +60,7 @@ func (s *Session) findOrAdmit(f *File, a policy.Access, isNew bool) (b *Buffer, 
 // admit puts a page that is yet to be loaded in a vacant frame. p.mu is held.
 func (p *Pool) admit(b *Buffer, key pageKey, a policy.Access) {
 	b.key.Store(uint64(key))
-	p.admissions++
-	b.io, b.kind, b.keepUntil, b.precleaned = loading, a.Kind, p.admissions, false
+	b.io, b.kind, b.precleaned = loading, a.Kind, false
 	p.table.Load().insert(b)
 	if p.managed(b) {
 		p.policy.Admit(b.frame, a)

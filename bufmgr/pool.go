@@ -56,8 +56,7 @@ type Pool struct {
 	evictable  func(policy.Frame) bool
 	free       []policy.Frame
 	borrowed   []*Buffer // pages in frames from Frames() on
-	admissions uint32
-	aheadPages int // being read ahead now
+	aheadPages int       // being read ahead now
 	counts     counts
 	cleaner    cleaner
 	tap        tap
@@ -103,7 +102,7 @@ func New(config Config) (*Pool, error) {
 	for i := range p.ioDone {
 		p.ioDone[i].L = &p.mu
 	}
-	p.evictable = p.isEvictable
+	p.evictable = func(f policy.Frame) bool { return p.table.Load().buffer(f).isIdle() }
 	p.writers.New = func() any { return &writer{pool: p} }
 	for _, f := range config.Files.Files {
 		p.addFile(f.ID).pages.Store(f.Pages)

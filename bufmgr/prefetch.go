@@ -8,11 +8,9 @@ import (
 
 const (
 	maxReadsInFlight = 32
-	maxReadPages     = 64  // in one call
-	maxScanWindow    = 256 // pages that one scan keeps ahead of itself
-	// maxAheadLife bounds the admissions for which a page read ahead is kept
-	// from the policy, in case its request never comes.
-	maxAheadLife = 4096
+	maxReadPages     = 64   // in one call
+	maxScanWindow    = 256  // pages that one scan keeps ahead of itself
+	maxPrefetch      = 1024 // pages at one go
 )
 
 // stream follows one sequential pass of a session.
@@ -38,7 +36,7 @@ func (s *Session) readAhead(f *File, page uint32, h Hint) {
 			for ahead := from; ahead < t.until; ahead++ {
 				s.want(f, ahead)
 			}
-			s.startReads(s.reveal(h), true)
+			s.startReads(s.reveal(h))
 		}
 		t.next = page + 1
 		return
@@ -53,7 +51,7 @@ func (s *Session) Prefetch(f *File, pages []uint32, h Hint) {
 	for _, page := range pages {
 		s.want(f, page)
 	}
-	s.startReads(s.reveal(h), true)
+	s.startReads(s.reveal(h))
 }
 
 // prefetchSuggested reads the pages that the policy named at the last miss.
@@ -63,7 +61,7 @@ func (s *Session) prefetchSuggested() {
 			s.want(f, uint32(id.Page))
 		}
 	}
-	s.startReads(Hint{}, false)
+	s.startReads(Hint{})
 }
 
 // want notes a page for startReads, if it exists and seems not to be resident.
@@ -74,14 +72,14 @@ func (s *Session) want(f *File, page uint32) {
 }
 
 // startReads admits the wanted pages, and reads each run of neighbours in the
-// background. With keep, they stay until they are asked for.
-func (s *Session) startReads(h Hint, keep bool) {
+// background.
+func (s *Session) startReads(h Hint) {
 	if len(s.ahead) == 0 {
 		return
 	}
 	p := s.pool
 	// When there is room for only some, the first are those needed soonest.
-	keys := s.ahead[:min(len(s.ahead), p.Frames()/4, maxAheadLife/2)]
+	keys := s.ahead[:min(len(s.ahead), p.Frames()/4, maxPrefetch)]
 	s.ahead = s.ahead[:0]
 	slices.Sort(keys)
 
@@ -100,11 +98,8 @@ func (s *Session) startReads(h Hint, keep bool) {
 		b, full := s.admitAhead(key, h)
 		if full {
 			break
-		} else if b == nil {
-			continue
-		}
-		if run = append(run, b); keep {
-			b.keepUntil += uint32(min(p.Frames()/2, maxAheadLife))
+		} else if b != nil {
+			run = append(run, b)
 		}
 	}
 	if len(run) > 0 {

@@ -40,7 +40,7 @@ func (r *Replayer) Apply(records []wal.Record) error {
 // prefetch starts the reads that the first records need, and returns how many.
 func (r *Replayer) prefetch(records []wal.Record) int {
 	s, n := r.session, 0
-	for limit := min(s.pool.Frames()/8, maxAheadLife/4); n < len(records) && len(s.ahead) < limit; n++ {
+	for limit := min(s.pool.Frames()/8, maxPrefetch); n < len(records) && len(s.ahead) < limit; n++ {
 		if records[n].Kind != wal.PageChange {
 			continue
 		}
@@ -52,7 +52,7 @@ func (r *Replayer) prefetch(records []wal.Record) int {
 			}
 		}
 	}
-	s.startReads(Hint{}, true)
+	s.startReads(Hint{})
 	return n
 }
 
