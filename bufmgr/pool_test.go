@@ -137,6 +137,24 @@ func TestScansReadAheadInLargeCalls(t *testing.T) {
 	}
 }
 
+// clustering is a policy that has the frames after a victim's written with it.
+type clustering struct{ *policy.Instance }
+
+func (c clustering) Cluster(dst []policy.Frame, victim policy.Frame) []policy.Frame {
+	for f := victim + 1; f < min(victim+4, policy.Frame(c.Config().Frames)); f++ {
+		dst = append(dst, f)
+	}
+	return dst
+}
+
+func init() {
+	policy.Register(policy.Spec{Name: "test-clusters", New: func(config policy.Config, _ policy.Values) policy.Policy {
+		lru, _ := policy.Parse("lru")
+		instance, _ := lru.New(config)
+		return clustering{instance}
+	}})
+}
+
 func TestPolicyPrefetchesAndClusters(t *testing.T) {
 	r := newRig(t, 64)
 	f := r.coldFile(300)
@@ -146,7 +164,7 @@ func TestPolicyPrefetchesAndClusters(t *testing.T) {
 	}
 	r.visit(f, 299, 0) // its suggestion is past the end
 
-	check(t, r.SetPolicy(choose(t, "scmbp-sccw")))
+	check(t, r.SetPolicy(choose(t, "test-clusters")))
 	for page := range f.Pages() {
 		r.visit(f, page, 1)
 	}
