@@ -1,0 +1,47 @@
+package catalog
+
+import (
+	"cmp"
+	"slices"
+)
+
+// Constraint is any named constraint of a table. Exactly one of Index, Check and ForeignKey is set.
+type Constraint struct {
+	OID     uint32
+	Name    string
+	Comment string
+	Columns []int
+	Part    Part
+
+	Index      *Index
+	Check      *Check
+	ForeignKey *ForeignKey
+}
+
+// Constraints returns the table's constraints, oldest first.
+func (t *Table) Constraints() []Constraint {
+	var list []Constraint
+	for _, x := range t.Indexes {
+		if x.Constraint != 0 {
+			list = append(list, Constraint{x.Constraint, x.Name, x.ConstraintComment, x.KeyColumns(), IndexOf(t, x), x, nil, nil})
+		}
+	}
+	for _, c := range t.Checks {
+		list = append(list, Constraint{c.OID, c.Name, c.Comment, c.Condition.Columns, CheckOf(t, c), nil, c, nil})
+	}
+	for _, k := range t.ForeignKeys {
+		list = append(list, Constraint{k.OID, k.Name, k.Comment, k.Columns, ForeignKeyOf(t, k), nil, nil, k})
+	}
+	slices.SortFunc(list, func(a, b Constraint) int { return cmp.Compare(a.OID, b.OID) })
+	return list
+}
+
+// Constraint returns the table's constraint with that name.
+func (t *Table) Constraint(name string) (Constraint, bool) {
+	for _, c := range t.Constraints() {
+		if c.Name == name {
+			return c, true
+		}
+	}
+	return Constraint{}, false
+}
