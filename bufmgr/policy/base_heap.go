@@ -7,7 +7,7 @@ import "slices"
 type heap struct {
 	entries  []heapEntry
 	position []int32 // of each item; -1 if absent
-	frontier []int32 // scratch for first
+	frontier []int32 // during first, a min-heap of the positions to visit
 }
 
 type heapEntry struct {
@@ -74,29 +74,47 @@ func (h *heap) place(i int, e heapEntry) { h.entries[i], h.position[e.item] = e,
 // first returns the lowest item that is accepted. It searches best first, so it
 // takes time only for the items that are refused.
 func (h *heap) first(accept func(Frame) bool) (Frame, bool) {
-	if len(h.entries) == 0 {
-		return none, false
-	}
-	// The frontier is sorted with its best last.
-	for h.frontier = append(h.frontier[:0], 0); len(h.frontier) > 0; {
-		i := h.frontier[len(h.frontier)-1]
-		h.frontier = h.frontier[:len(h.frontier)-1]
+	h.frontier = h.frontier[:0]
+	for i := int32(0); int(i) < len(h.entries); i = h.popFrontier() {
 		if accept(h.entries[i].item) {
 			return h.entries[i].item, true
 		}
-		for child := 2*i + 1; child <= 2*i+2 && int(child) < len(h.entries); child++ {
-			at, _ := slices.BinarySearchFunc(h.frontier, child, h.worseFirst)
-			h.frontier = slices.Insert(h.frontier, at, child)
+		h.pushFrontier(2*i + 1)
+		if h.pushFrontier(2*i + 2); len(h.frontier) == 0 {
+			break
 		}
 	}
 	return none, false
 }
 
-func (h *heap) worseFirst(i, j int32) int {
-	if h.entries[j].before(h.entries[i]) {
-		return -1
+func (h *heap) frontierBefore(i, j int) bool {
+	return h.entries[h.frontier[i]].before(h.entries[h.frontier[j]])
+}
+
+func (h *heap) pushFrontier(position int32) {
+	if int(position) >= len(h.entries) {
+		return
 	}
-	return 1
+	h.frontier = append(h.frontier, position)
+	for i := len(h.frontier) - 1; i > 0 && h.frontierBefore(i, (i-1)/2); i = (i - 1) / 2 {
+		h.frontier[i], h.frontier[(i-1)/2] = h.frontier[(i-1)/2], h.frontier[i]
+	}
+}
+
+func (h *heap) popFrontier() int32 {
+	best, n := h.frontier[0], len(h.frontier)-1
+	h.frontier[0] = h.frontier[n]
+	h.frontier = h.frontier[:n]
+	for i, child := 0, 1; child < n; i, child = child, 2*child+1 {
+		if child+1 < n && h.frontierBefore(child+1, child) {
+			child++
+		}
+		if !h.frontierBefore(child, i) {
+			break
+		}
+		h.frontier[i], h.frontier[child] = h.frontier[child], h.frontier[i]
+	}
+	return best
 }
 
 // walk yields the items from the lowest, and reports whether yield wants more.

@@ -74,9 +74,10 @@ func (s *sampler) draw(d *dice, evictable func(Frame) bool) Frame {
 
 // Upcoming rolls a copy of the dice, so it sees the samples that Victim will.
 func (s *sampler) Upcoming(yield func(Frame) bool) {
+	const foresight = 4096 // values will have changed by then
 	d, taken := s.dice, map[Frame]bool{}
 	untaken := func(f Frame) bool { return !taken[f] }
-	for range s.frames {
+	for range min(len(s.frames), foresight) {
 		if f := s.draw(&d, untaken); f != none {
 			if taken[f] = true; !yield(f) {
 				return

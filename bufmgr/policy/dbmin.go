@@ -16,7 +16,7 @@ func init() {
 		},
 		New: func(c Config, v Values) Policy {
 			return &dbmin{
-				lists: newLists(c.Frames, dbminSets+1), idle: int64(c.share(v.Float("idle"))),
+				lists: newLists(c.Frames, dbminSets+1), idle: int64(c.share(v.Float("idle"))), spans: newScanSpans(c),
 				quota: [localities]int{looping: c.share(v.Float("loops")), hierarchical: c.share(v.Float("inner"))},
 			}
 		},
@@ -48,6 +48,7 @@ type dbmin struct {
 	sets        [dbminSets]localitySet
 	held, quota [localities]int
 	now, idle   int64
+	spans       scanSpans
 }
 
 type localitySet struct {
@@ -60,13 +61,18 @@ type fileInstance struct {
 	locality  locality
 }
 
-func instanceOf(a Access) (key fileInstance, set int) {
+func (d *dbmin) instanceOf(a Access) (key fileInstance, set int) {
 	key = fileInstance{file: a.Page.File, tag: a.Tag}
 	switch {
 	case a.Kind == IndexInner:
 		key.locality, key.tag = hierarchical, 0 // every query shares them
 	case a.Pattern == Loop:
 		key.locality = looping
+	case a.Pattern == Scan:
+		// A small table is likely to be scanned again, so its pages stay cached.
+		if d.spans.note(a.Page); d.spans.large(a.Page.File) {
+			key.locality = sequential
+		}
 	case a.Pattern != Random:
 		key.locality = sequential
 	}
@@ -81,7 +87,7 @@ func (d *dbmin) open(a Access) int {
 	if other := int(d.now % dbminSets); d.now-d.sets[other].last > d.idle {
 		d.shrink(other, 0)
 	}
-	key, set := instanceOf(a)
+	key, set := d.instanceOf(a)
 	if d.sets[set].fileInstance != key {
 		d.shrink(set, 0)
 	}
@@ -128,7 +134,7 @@ func (d *dbmin) shrink(set, size int) {
 
 // Victim lets a full sequential or looping set replace its own latest page.
 func (d *dbmin) Victim(incoming Access, evictable func(Frame) bool) (Frame, bool) {
-	key, set := instanceOf(incoming)
+	key, set := d.instanceOf(incoming)
 	recycles := key.locality == sequential || key.locality == looping && d.held[looping] >= d.quota[looping]
 	if f := d.newest(set); recycles && d.sets[set].fileInstance == key && f != none && evictable(f) {
 		return f, true

@@ -5,6 +5,8 @@
 // To run a policy, [Parse] its name and call [Choice.New]. To add one, implement
 // [Policy] and [Register] it; docs/adding-a-policy.md has an example.
 //
+// The base_ files hold the lists, heaps and ghost tables that policies share.
+//
 // A policy does no I/O and holds no page: it only orders frames. Its caller
 // keeps these rules:
 //
@@ -17,7 +19,8 @@
 //     Access.Write is an intent, which Dirty may or may not follow.
 //  4. Victim is a proposal. Other calls may come before its Evict, and the Evict
 //     may never come, because the page was pinned meanwhile. Several victims may
-//     be outstanding; evictable rejects them.
+//     be outstanding; evictable rejects them. Evict may also name a frame that
+//     was not proposed.
 //  5. The write of a dirty victim is part of its Evict and is not reported by
 //     Clean, unless the page stays after all.
 //

@@ -114,7 +114,7 @@ func newEBRES(c Config, v Values) Policy {
 		alpha: v.Float("alpha"), frames: float64(c.Frames), minimum: v.Float("min") * float64(c.Frames),
 		costs: c.Costs.normalized(), maxOut: maxOut, hints: v.Bool("hints"), spans: newScanSpans(c),
 		// A dirty page waits longer, so that the log is usually flushed before it is written.
-		ringSize: [2]int{min(32, c.share(1.0/16)), min(2048, c.share(1.0/16))},
+		ringSize: [2]int{min(32, c.share(1.0/64)), min(2048, c.share(1.0/16))},
 	}
 }
 

@@ -56,9 +56,11 @@ func newLHD(c Config, v Values) Policy {
 		ageShift: bits.Len(uint(c.Frames * lhdHorizon / lhdAges)), spare: int(v.Float("explorers") * float64(c.Frames)),
 	}
 	l.sampler = newSampler(c, v, v.Int("samples"), l.density)
-	for class := range l.classes { // until the first fit: young and quickly reused pages stay
+	// Until the first fit, young and quickly reused pages stay. Like the authors'
+	// code, this guess counts ages in steps of 1,024 requests.
+	for class := range l.classes {
 		for age := range lhdAges {
-			l.classes[class][age].density = float32(class+1) / float32(age+1)
+			l.classes[class][age].density = float32(class+1) / float32(age<<l.ageShift/1024+1)
 		}
 	}
 	return l

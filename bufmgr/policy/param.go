@@ -9,7 +9,7 @@ import (
 )
 
 // Param is a checked parameter of a policy. Make one with IntParam, FloatParam,
-// BoolParam, EnumParam or PoliciesParam.
+// BoolParam or PoliciesParam.
 type Param struct {
 	Name    string
 	Default string // as a user would write it
@@ -77,17 +77,6 @@ func BoolParam(name string, def bool, doc string) Param {
 	}}
 }
 
-// EnumParam returns a parameter that takes one of some lower-case words, by
-// default the first.
-func EnumParam(name string, words []string, doc string) Param {
-	return Param{name, words[0], "one of " + strings.Join(words, ", "), doc, func(text string) (value, error) {
-		if !slices.Contains(words, text) {
-			return value{}, errInvalid
-		}
-		return value{text: text}, nil
-	}}
-}
-
 // maxNested bounds the policies that one parameter can ask for, as each takes
 // memory in proportion to the pool.
 const maxNested = 64
@@ -139,9 +128,6 @@ func (v Values) Float(name string) float64 { return v.get(name).number }
 
 // Bool returns the value of a BoolParam.
 func (v Values) Bool(name string) bool { return v.get(name).number != 0 }
-
-// Enum returns the value of an EnumParam.
-func (v Values) Enum(name string) string { return v.get(name).text }
 
 // Policies returns the value of a PoliciesParam.
 func (v Values) Policies(name string) []Choice { return slices.Clone(v.get(name).policies) }

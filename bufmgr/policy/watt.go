@@ -10,7 +10,7 @@ func init() {
 		Citation:   "Vöhringer and Leis, Write-Aware Timestamp Tracking: Effective and Efficient Page Replacement for Modern Hardware, VLDB 2023",
 		Complexity: "O(samples)",
 		Params: []Param{
-			IntParam("samples", 8, 1, 1024, "pages compared for each victim"),
+			IntParam("samples", 10, 1, 1024, "pages compared for each victim"),
 			IntParam("epochs", 4, 1, 4096, "epochs in the time it takes to replace the pool once"),
 			FloatParam("damping", 0.1, 0, 1, "weight of the latest access alone"),
 			seedParam(),
