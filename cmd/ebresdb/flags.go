@@ -21,3 +21,16 @@ func completeWith(cmd *cobra.Command, flag string, choices ...string) {
 		panic(err) // the flag is not declared
 	}
 }
+
+// needArgs accepts from least to most arguments, or any more if most is negative.
+// what says which is missing.
+func needArgs(what string, least, most int) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		if len(args) < least {
+			return usagef("%s is needed", what)
+		} else if most >= 0 && len(args) > most {
+			return usagef("unexpected argument %q", args[most])
+		}
+		return nil
+	}
+}

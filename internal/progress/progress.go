@@ -102,8 +102,10 @@ func (b *Bar) printLines(w io.Writer, interval time.Duration) {
 	b.every(interval, func(label string, count int64) {
 		if b.total > 0 {
 			fmt.Fprintf(w, "%s: %d%%\n", label, min(100, count*100/b.total))
-		} else {
+		} else if count > 0 {
 			fmt.Fprintf(w, "%s: %d\n", label, count)
+		} else {
+			fmt.Fprintln(w, label)
 		}
 	})
 }

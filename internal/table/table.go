@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -67,6 +68,15 @@ func Float(x float64, decimals int) Cell {
 	return Cell{text: strconv.FormatFloat(x, 'f', decimals, 64)}
 }
 
+// Series is a cell of numbers separated by spaces.
+func Series(values []float64, decimals int) Cell {
+	texts := make([]string, len(values))
+	for i, x := range values {
+		texts[i] = strconv.FormatFloat(x, 'f', decimals, 64)
+	}
+	return Text(strings.Join(texts, " "))
+}
+
 func (c Cell) String() string { return c.text }
 
 // IsText tells text from numbers and blanks.
@@ -87,6 +97,36 @@ func (t *Table) Add(cells ...Cell) {
 		panic(fmt.Sprintf("table: %d cells for %d columns", len(cells), len(t.Columns)))
 	}
 	t.Rows = append(t.Rows, cells)
+}
+
+// Select returns a table of those of the named columns that t has.
+func (t *Table) Select(columns ...string) *Table {
+	selected := &Table{Rows: make([][]Cell, len(t.Rows))}
+	for _, name := range columns {
+		if column := slices.Index(t.Columns, name); column >= 0 {
+			selected.Columns = append(selected.Columns, name)
+			for i, row := range t.Rows {
+				selected.Rows[i] = append(selected.Rows[i], row[column])
+			}
+		}
+	}
+	return selected
+}
+
+// Without returns a table of all but the named columns.
+func (t *Table) Without(columns ...string) *Table {
+	return t.Select(slices.DeleteFunc(slices.Clone(t.Columns), func(name string) bool { return slices.Contains(columns, name) })...)
+}
+
+// WithoutBlankColumns returns a table of the columns that hold something.
+func (t *Table) WithoutBlankColumns() *Table {
+	var blank []string
+	for i, name := range t.Columns {
+		if len(t.Rows) > 0 && !slices.ContainsFunc(t.Rows, func(row []Cell) bool { return row[i].text != "" }) {
+			blank = append(blank, name)
+		}
+	}
+	return t.Without(blank...)
 }
 
 // Write prints the table.
