@@ -1,14 +1,22 @@
 package main
 
 import (
+	"errors"
+	"fmt"
+	"io"
 	"math"
+	"os"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/ebresdb/ebresdb/bufmgr/policy"
 	"github.com/ebresdb/ebresdb/internal/poolsize"
 	"github.com/ebresdb/ebresdb/internal/table"
+	"github.com/ebresdb/ebresdb/internal/textio"
+	"github.com/ebresdb/ebresdb/lab/report"
 )
 
 // grid is the policies and pool sizes of sim and compare.
@@ -58,27 +66,90 @@ func checkCosts(costs policy.Costs) error {
 	return nil
 }
 
-// resultOutput is where sim and compare send their results.
+// resultOutput is where sim, compare and report send their results.
 type resultOutput struct {
 	format   *table.Format
+	html     string
 	timeline bool
 }
 
 func resultFlags(cmd *cobra.Command) *resultOutput {
 	o := &resultOutput{format: formatFlag(cmd)}
+	cmd.Flags().StringVar(&o.html, "html", "", "also write a report with charts to this file")
 	cmd.Flags().BoolVar(&o.timeline, "timeline", false, "add the hit ratio over time to CSV and JSON, for report to draw")
 	return o
 }
 
-func (o *resultOutput) check() error { return nil }
-
-// write prints the ranking for people, or every column for programs.
-func (o *resultOutput) write(cmd *cobra.Command, full, ranking *table.Table) error {
-	printed := full
-	if *o.format == table.Aligned {
-		printed = ranking
-	} else if !o.timeline {
-		printed = full.Without("hit_timeline", "scan_timeline")
+// checkOutput finds out before a long run, and not after, that a file cannot or must not be written.
+func checkOutput(path string, inputs []string) error {
+	if path == "" {
+		return nil
 	}
-	return printed.Write(cmd.OutOrStdout(), *o.format)
+	if info, err := os.Stat(path); err == nil {
+		for _, input := range inputs {
+			if other, err := os.Stat(input); err == nil && os.SameFile(info, other) {
+				return usagef("%s is an input, and would be overwritten", path)
+			}
+		}
+		if info.IsDir() {
+			return fmt.Errorf("%s is a directory", path)
+		} else if !info.Mode().IsRegular() {
+			return nil
+		}
+	}
+	onlyTrying := errors.New("only trying")
+	if err := textio.Replace(path, func(io.Writer) error { return onlyTrying }); err != onlyTrying {
+		return err
+	}
+	return nil
+}
+
+// print writes a ranking for people, or every column for programs.
+func (o *resultOutput) print(cmd *cobra.Command, full *table.Table) error {
+	out := cmd.OutOrStdout()
+	if *o.format != table.Aligned {
+		if !o.timeline {
+			full = full.Without("hit_timeline", "scan_timeline")
+		}
+		return full.Write(out, *o.format)
+	}
+	results, err := report.FromTable(full)
+	if err != nil {
+		return err
+	}
+	if err := results.Ranking().Write(out, table.Aligned); err != nil || !results.HasRivals() {
+		return err
+	}
+	_, err = fmt.Fprintf(out, "\n%s\n", results.Verdict())
+	return err
+}
+
+// writePage writes the report, if one was asked for. command may be empty.
+func (o *resultOutput) writePage(full *table.Table, command string) error {
+	if o.html == "" {
+		return nil
+	}
+	results, err := report.FromTable(full)
+	if err != nil {
+		return err
+	}
+	return textio.Replace(o.html, results.Page(command).Write)
+}
+
+// commandLine is what was typed, less the server's address, which may hold a password.
+func commandLine(cmd *cobra.Command, args []string) string {
+	words := append(strings.Fields(cmd.CommandPath()), args...)
+	cmd.Flags().Visit(func(flag *pflag.Flag) {
+		switch value := flag.Value.String(); {
+		case flag.Name == "url":
+			words = append(words, "--url", "URL")
+		case flag.NoOptDefVal == "":
+			words = append(words, "--"+flag.Name, value)
+		case value == flag.NoOptDefVal:
+			words = append(words, "--"+flag.Name)
+		default:
+			words = append(words, "--"+flag.Name+"="+value)
+		}
+	})
+	return report.ShellLine(words)
 }

@@ -3,9 +3,12 @@ package main
 import (
 	"cmp"
 	"runtime"
+	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/ebresdb/ebresdb/bufmgr/policy"
+	"github.com/ebresdb/ebresdb/internal/table"
 	"github.com/ebresdb/ebresdb/lab/sweep"
 )
 
@@ -27,6 +30,7 @@ func newSimCommand() *cobra.Command {
 	flags.Var(&config.Shard, "shard", "run only part I of N of the sweep; report merges the parts")
 	flags.StringVar(&config.Device, "device", "", "do the I/O on this scratch file, with direct I/O, and report the time")
 	timed := flags.Bool("time", false, "report the time that each policy takes")
+	bound := flags.Bool("belady", true, "draw Belady's line in the report, which takes 9 bytes of memory a request")
 	options, output := traceInputFlags(cmd), resultFlags(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, paths []string) (err error) {
@@ -37,18 +41,26 @@ func newSimCommand() *cobra.Command {
 		if config.Jobs < 1 {
 			return usagef("--jobs must be at least 1")
 		}
-		if err := cmp.Or(checkCosts(config.Costs), output.check()); err != nil {
+		if err := cmp.Or(checkCosts(config.Costs), checkOutput(output.html, paths)); err != nil {
 			return err
+		}
+		asked := len(config.Policies)
+		if output.html != "" && *bound && config.Device == "" && config.Shard.Count == 0 {
+			if config.Policies, err = policy.ParseList(grid.policies+",belady", true); err != nil {
+				return err
+			}
 		}
 		results, err := sweep.Run(cmd.Context(), config)
 		if err != nil {
 			return err
 		}
-		full, ranking := sweep.Table(results, config.Costs), sweep.Ranking(results)
-		if !*timed && config.Device == "" {
-			full, ranking = full.Without("seconds", "ns_per_request"), ranking.Without("seconds", "ns_per_request")
+		tabulate := func(results []sweep.Result) *table.Table {
+			return sweep.Table(results, config.Costs, *timed || config.Device != "")
 		}
-		return output.write(cmd, full, ranking)
+		printed := slices.DeleteFunc(slices.Clone(results), func(r sweep.Result) bool {
+			return len(config.Policies) > asked && r.Policy.String() == "belady"
+		})
+		return cmp.Or(output.print(cmd, tabulate(printed)), output.writePage(tabulate(results), commandLine(cmd, paths)))
 	}
 	return cmd
 }

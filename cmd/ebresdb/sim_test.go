@@ -99,3 +99,24 @@ func TestSimMatchesPublishedCounts(t *testing.T) {
 		}
 	}
 }
+
+func TestShardsMergeIntoOneReport(t *testing.T) {
+	inScratch(t, nil)
+	succeed(t, "trace gen scan --requests 5000 --pages 500 --length 200 --hints -o t.csv")
+	const sweep = "sim t.csv --policies lru,arc,ebres(alpha=0.25,hints=off) --pools 5%,50"
+	for _, shard := range []string{"1", "2"} {
+		if err := os.WriteFile(shard, []byte(succeed(t, sweep+" --timeline --format csv --shard "+shard+"/2")), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if merged, whole := succeed(t, "report 1 2 --html merged.html"), succeed(t, sweep+" --html whole.html"); merged != whole {
+		t.Errorf("merged:\n%s\nwhole:\n%s", merged, whole)
+	}
+	for name, want := range map[string]string{"merged.html": "scans shaded", "whole.html": "<title>belady</title>"} {
+		if html, _ := os.ReadFile(name); !strings.Contains(string(html), want) {
+			t.Errorf("%s lacks %q", name, want)
+		}
+	}
+	wantFailure(t, exitUsage, "would be overwritten", "report", "1", "--html", "1")
+	wantFailure(t, exitFailure, "no/where.html: no such file", "sim", "t.csv", "--html", "no/where.html")
+}
