@@ -359,7 +359,7 @@ func TestEveryPolicyIsDescribed(t *testing.T) {
 	})
 }
 
-func BenchmarkRequest(b *testing.B) {
+func BenchmarkReplay(b *testing.B) {
 	for _, frames := range []int{1000, 100000} {
 		requests := workload(1, frames, 1<<21)
 		for _, spec := range policy.All() {
@@ -368,9 +368,10 @@ func BenchmarkRequest(b *testing.B) {
 			}
 			b.Run(fmt.Sprintf("%s/frames=%d", spec.Name, frames), func(b *testing.B) {
 				pool := replay(b, spec.Name, frames, requests)
-				for i := 0; b.Loop(); i++ {
-					pool.Request(requests[i%len(requests)])
+				for b.Loop() {
+					pool.Replay(requests)
 				}
+				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*len(requests)), "ns/request")
 			})
 		}
 	}
