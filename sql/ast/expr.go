@@ -200,7 +200,8 @@ type SessionValue struct {
 // Row is ROW(Fields) or (a, b).
 type Row struct {
 	Pos
-	Fields []Expr
+	Fields   []Expr
+	Explicit bool // written with ROW
 }
 
 // Array is ARRAY[Elements].

@@ -62,7 +62,8 @@ func (c *converter) expr(node *pg.Node) ast.Expr {
 		name := strings.ToLower(strings.TrimSuffix(strings.TrimPrefix(e.Op.String(), "SVFOP_"), "_N"))
 		return &ast.SessionValue{Pos: pos(e.Location), Name: name, Precision: e.Typmod}
 	case *pg.Node_RowExpr:
-		return &ast.Row{Pos: pos(n.RowExpr.Location), Fields: c.exprs(n.RowExpr.Args)}
+		explicit := n.RowExpr.RowFormat == pg.CoercionForm_COERCE_EXPLICIT_CALL
+		return &ast.Row{Pos: pos(n.RowExpr.Location), Fields: c.exprs(n.RowExpr.Args), Explicit: explicit}
 	case *pg.Node_AArrayExpr:
 		return &ast.Array{Pos: pos(n.AArrayExpr.Location), Elements: c.exprs(n.AArrayExpr.Elements)}
 	case *pg.Node_AIndirection:
