@@ -1,6 +1,7 @@
 package vfs
 
 import (
+	"errors"
 	"io"
 	"io/fs"
 	"path/filepath"
@@ -30,6 +31,17 @@ func (k OpKind) String() string {
 // Hook is called before each operation, with no lock held. An error fails the
 // operation, which then has no effect.
 type Hook func(op OpKind, name string) error
+
+// ErrSkip, from a hook, makes a sync succeed without doing anything, as if its
+// caller had forgotten it. A crash test that does not notice is no test.
+var ErrSkip = errors.New("skipped")
+
+func unlessSkipped(err error) error {
+	if errors.Is(err, ErrSkip) {
+		return nil
+	}
+	return err
+}
 
 // Mem is a file system in memory that knows what has been synced.
 type Mem struct {
@@ -165,7 +177,7 @@ func (m *Mem) List(dir string) ([]string, error) {
 func (m *Mem) SyncDir(dir string) error {
 	dir = filepath.Clean(dir)
 	if err := m.before(OpSyncDir, dir); err != nil {
-		return err
+		return unlessSkipped(err)
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()

@@ -127,7 +127,7 @@ func (f *memFile) WriteSynced(p []byte, offset int64) error {
 		return err
 	}
 	if err := f.begin(OpSync, nil, 0); err != nil {
-		return err
+		return unlessSkipped(err)
 	}
 	f.mem.mu.Lock()
 	defer f.mem.mu.Unlock()
@@ -157,7 +157,7 @@ func (f *memFile) Size() (int64, error) {
 
 func (f *memFile) Sync() error {
 	if err := f.begin(OpSync, nil, 0); err != nil {
-		return err
+		return unlessSkipped(err)
 	}
 	f.mem.mu.Lock()
 	defer f.mem.mu.Unlock()
