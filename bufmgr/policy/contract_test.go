@@ -359,7 +359,7 @@ func TestEveryPolicyIsDescribed(t *testing.T) {
 	})
 }
 
-func BenchmarkReplay(b *testing.B) {
+func BenchmarkRequest(b *testing.B) {
 	for _, frames := range []int{1000, 100000} {
 		requests := workload(1, frames, 1<<21)
 		for _, spec := range policy.All() {
@@ -368,10 +368,9 @@ func BenchmarkReplay(b *testing.B) {
 			}
 			b.Run(fmt.Sprintf("%s/frames=%d", spec.Name, frames), func(b *testing.B) {
 				pool := replay(b, spec.Name, frames, requests)
-				for b.Loop() {
-					pool.Replay(requests)
+				for i := 0; b.Loop(); i++ {
+					pool.Request(requests[i%len(requests)])
 				}
-				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*len(requests)), "ns/request")
 			})
 		}
 	}

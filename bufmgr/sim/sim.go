@@ -60,7 +60,6 @@ type Pool struct {
 	evictable func(policy.Frame) bool
 	ahead     []policy.PageID // scratch
 	batch     []policy.Frame  // scratch
-	warmed    uint32          // keeps the compiler from dropping the loads of warm
 }
 
 // New returns an empty pool under the chosen policy.

@@ -108,15 +108,3 @@ func TestExtendDiscardAndFlush(t *testing.T) {
 	pool.Request(read(3))
 	check(t, pool, log, "r1 r2 w2+2 r1", sim.Stats{Requests: 6, Hits: 1, Reads: 3, Writes: 2, WriteCalls: 1, IOCost: 2.2})
 }
-
-func TestReplayIsRequestForEach(t *testing.T) {
-	var requests []policy.Access
-	for i := range uint64(30001) {
-		requests = append(requests, policy.Access{Page: policy.PageID{Page: i * i % 20011}, Write: i%3 == 0})
-	}
-	single, _ := run(t, "arc", 5000, requests...)
-	batched, _ := run(t, "arc", 5000)
-	if batched.Replay(requests); batched.Stats() != single.Stats() {
-		t.Errorf("%+v, want %+v", batched.Stats(), single.Stats())
-	}
-}

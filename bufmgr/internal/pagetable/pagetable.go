@@ -78,8 +78,3 @@ func (t *Table) Delete(value int32) {
 	}
 	slots[hole] = slot{}
 }
-
-// Peek returns the value in k's first slot, which is likely but not sure to be
-// k's, or -1. It does not branch on what it loads, so a run of calls has all its
-// cache misses in flight at once.
-func (t *Table) Peek(k Key) int32 { return t.slots[uint32(Hash(k)>>32)&t.mask].value - 1 }
