@@ -87,7 +87,7 @@ func audits(s scale) []audit {
 
 // Check tests the twelve consistency conditions on one snapshot, and names all that fail.
 func Check(ctx context.Context, url string) error {
-	return withConn(ctx, url, func(conn *pgx.Conn) error {
+	return WithConn(ctx, url, func(conn *pgx.Conn) error {
 		if _, err := conn.Exec(ctx, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"); err != nil {
 			return err
 		}

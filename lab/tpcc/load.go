@@ -33,7 +33,7 @@ func Load(ctx context.Context, url string, options LoadOptions) error {
 		warehouses: options.Warehouses, items: fullItems / shrink, customers: fullCustomers / shrink,
 		lastNameC: newRandom(options.Seed, constantsStream, 0).between(0, 255),
 	}}
-	return withConn(ctx, url, func(conn *pgx.Conn) error {
+	return WithConn(ctx, url, func(conn *pgx.Conn) error {
 		if err := createTables(ctx, conn); err != nil {
 			return fmt.Errorf("creating the TPC-C tables: %w", err)
 		}
@@ -42,7 +42,7 @@ func Load(ctx context.Context, url string, options LoadOptions) error {
 		group.SetLimit(max(2, runtime.GOMAXPROCS(0)))
 		for i, t := range tables {
 			group.Go(func() error {
-				err := withConn(groupCtx, url, func(conn *pgx.Conn) error { return p.load(groupCtx, conn, i) })
+				err := WithConn(groupCtx, url, func(conn *pgx.Conn) error { return p.load(groupCtx, conn, i) })
 				if err != nil {
 					return fmt.Errorf("loading %s: %w", t.name, err)
 				}
@@ -61,10 +61,11 @@ func createTables(ctx context.Context, conn *pgx.Conn) error {
 	for _, t := range tables {
 		statements = append(statements, fmt.Sprintf("CREATE TABLE %s (%s)", t.name, t.columns))
 	}
-	return execAll(ctx, conn, statements)
+	return ExecAll(ctx, conn, statements...)
 }
 
-func execAll(ctx context.Context, conn *pgx.Conn, statements []string) error {
+// ExecAll runs statements one by one, each in a transaction of its own.
+func ExecAll(ctx context.Context, conn *pgx.Conn, statements ...string) error {
 	for _, statement := range statements {
 		if _, err := conn.Exec(ctx, statement); err != nil {
 			return err
@@ -93,5 +94,5 @@ func (p *population) load(ctx context.Context, conn *pgx.Conn, i int) error {
 	if t.index != "" {
 		statements = append(statements, fmt.Sprintf("CREATE INDEX %[1]s_lookup ON %[1]s (%s)", t.name, t.index))
 	}
-	return execAll(ctx, conn, append(statements, "VACUUM ANALYZE "+t.name))
+	return ExecAll(ctx, conn, append(statements, "VACUUM ANALYZE "+t.name)...)
 }

@@ -135,8 +135,8 @@ func Dial(ctx context.Context, url string) (*pgx.Conn, error) {
 	return pgx.ConnectConfig(ctx, config)
 }
 
-// withConn lends use a connection of its own.
-func withConn(ctx context.Context, url string, use func(*pgx.Conn) error) error {
+// WithConn lends use a connection of its own.
+func WithConn(ctx context.Context, url string, use func(*pgx.Conn) error) error {
 	conn, err := Dial(ctx, url)
 	if err != nil {
 		return err
@@ -146,10 +146,12 @@ func withConn(ctx context.Context, url string, use func(*pgx.Conn) error) error 
 }
 
 // Pages returns the number of heap and index pages in the tables.
-func Pages(ctx context.Context, conn *pgx.Conn) (pages int64, err error) {
-	err = conn.QueryRow(ctx, `
-		SELECT sum(pg_relation_size(c.oid) / 8192)::bigint
-		FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
-		WHERE n.nspname = $1`, Schema).Scan(&pages)
+func Pages(ctx context.Context, url string) (pages int64, err error) {
+	err = WithConn(ctx, url, func(conn *pgx.Conn) error {
+		return conn.QueryRow(ctx, `
+			SELECT sum(pg_relation_size(c.oid) / 8192)::bigint
+			FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+			WHERE n.nspname = $1 AND c.relname <> 'loaded'`, Schema).Scan(&pages)
+	})
 	return pages, err
 }
