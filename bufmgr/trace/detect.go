@@ -129,13 +129,14 @@ func checkVersion(comment []byte) error {
 // isData tells a request from a title or a header. A broken first request must
 // count as data, so that it is refused and not skipped.
 func isData(l line) bool {
-	fields, _ := split(nil, l.text, findDelimiter(l.text))
-	fields = withoutEmptyTail(fields)
+	delimiter := rune(findDelimiter(l.text))
 	numbers, words := 0, 0
-	for _, field := range fields {
-		if digits := bytes.TrimLeft(field, "+-"); len(digits) > 0 && digits[0]-'0' <= 9 {
+	for field := range bytes.FieldsFuncSeq(l.text, func(r rune) bool { return r == delimiter }) {
+		switch field = bytes.Trim(textio.Trim(field), `"+-`); {
+		case len(field) == 0, isOp(field), findWord(field, patternWords) != 0:
+		case field[0]-'0' <= 9, brokenCell.Match(field):
 			numbers++
-		} else if !isOp(field) && findWord(field, patternWords) == 0 {
+		default:
 			words++
 		}
 	}
@@ -164,7 +165,10 @@ func headerLayout(header []byte, given givenColumns) (*layout, error) {
 // headlessLayout goes by the shape of the first request.
 func headlessLayout(text []byte, format Format, given givenColumns) (*layout, error) {
 	delimiter := findDelimiter(text)
-	first, _ := split(nil, text, delimiter) // isData has split it before
+	first, err := split(nil, text, delimiter)
+	if err != nil {
+		return nil, err
+	}
 	used := withoutEmptyTail(first)
 	wantTable := format == Native || format == CSV || given != nil
 	switch {

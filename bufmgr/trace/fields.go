@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -82,13 +83,28 @@ func parseNumber(field []byte, what string, limit uint64) (uint64, error) {
 	return n, nil
 }
 
+var scientific = regexp.MustCompile(`^(\d)\.(\d+)e\+?(\d\d?)$`)
+
+// withoutExponent spells out "1.200e+01", unless digits were rounded away or it is not whole.
+func withoutExponent(number string) string {
+	parts := scientific.FindStringSubmatch(number)
+	if parts == nil {
+		return number
+	}
+	places, _ := strconv.Atoi(parts[3])
+	if fraction := parts[2]; places <= len(fraction) && strings.Trim(fraction[places:], "0") == "" {
+		return parts[1] + fraction[:places]
+	}
+	return number
+}
+
 // parseUnusualNumber takes hexadecimal, and the "12.0" of a table that went
 // through floats. It refuses "12.000", which is twelve thousand in German.
 func parseUnusualNumber(field, what string, limit uint64) (uint64, error) {
 	if field == "" {
 		return 0, fmt.Errorf("the %s is missing", what)
 	}
-	digits, base := strings.TrimPrefix(strings.ToLower(field), "+"), 10
+	digits, base := withoutExponent(strings.TrimPrefix(strings.ToLower(field), "+")), 10
 	if hex, ok := strings.CutPrefix(digits, "0x"); ok {
 		digits, base = hex, 16
 	} else if i := strings.IndexAny(digits, ".,"); i >= 0 && (digits[i+1:] == "0" || digits[i+1:] == "00") {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 
 	"github.com/ebresdb/ebresdb/bufmgr/policy"
 	"github.com/ebresdb/ebresdb/internal/textio"
@@ -42,7 +43,10 @@ type line struct {
 	unterminated bool
 }
 
-func (l line) isComment() bool { return l.text[0] == '#' }
+// brokenCell is what a spreadsheet saves in place of a value, such as #DIV/0! or ####.
+var brokenCell = regexp.MustCompile(`^#([A-Z/0]+[!?]|N/A|#+[,;\t])`)
+
+func (l line) isComment() bool { return l.text[0] == '#' && !brokenCell.Match(l.text) }
 
 func (d *textDecoder) decode(batch []policy.Access) (int, error) {
 	for i := range batch {
@@ -152,12 +156,14 @@ func (d *textDecoder) parseFile() error {
 	if !d.layout.has(hostRole) {
 		return nil
 	}
-	file, known := d.volumes[volume{string(d.field(hostRole)), d.next.Page.File}]
+	var buf [16]byte
+	host := lower(d.field(hostRole), &buf)
+	file, known := d.volumes[volume{string(host), d.next.Page.File}]
 	if !known {
 		if file = uint32(len(d.volumes)); file == maxVolumes {
 			return fmt.Errorf("the trace names more than %d volumes", maxVolumes)
 		}
-		d.volumes[volume{string(d.field(hostRole)), d.next.Page.File}] = file
+		d.volumes[volume{string(host), d.next.Page.File}] = file
 	}
 	d.next.Page.File = file
 	return nil

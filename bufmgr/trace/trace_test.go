@@ -86,7 +86,7 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 		"1,20,R\n2,0,W,scan",
 		"Hint\tOP\tPage ID\tFile\n\tread\t20\t1\nSCAN\tWrite\t0\t2\n",
 		`"file","page","op","hint"` + "\n" + `"1","20","r",""` + "\n" + `"2","0","w","scan"` + "\n",
-		",file,page,op,hint\n0,1.0,0x14,R,\n1,2,0,W,scan\n",
+		",file,page,op,hint\n0,1.0,0x14,R,\n1,2.000e+00,0,W,scan\n",
 		"file,page,op,hint,note\n1,20,R,urgent,\"a, b\"\n2,0,W,urgent scan,\n",
 		"file,page,op,hint\n1,20,R,\nfile,page,op,hint\n2,0,W,scan\n",
 	} {
@@ -126,6 +126,9 @@ func TestBrokenTracesAreRefused(t *testing.T) {
 		head + "1,x,R,\n":                     `t:3: page "x" is not an unsigned whole number`,
 		head + "1,-2,R,\n":                    `t:3: page "-2" is not`,
 		head + "1,2.000,R,\n":                 `t:3: page "2.000" is not`,
+		head + "1,1.23457E+11,R,\n":           `t:3: page "1.23457E+11" is not`,
+		head + "#REF!,2,R,\n":                 `t:3: file "#REF!" is not`,
+		"1,2,\"R,\n1,2,R,\n":                  "t:1: a quote is not closed",
 		head + "1,,R,\n":                      "t:3: the page is missing",
 		head + "4294967296,2,R,\n":            "t:3: file 4294967296 is above the limit",
 		head + "1,18446744073709551616,R,\n":  "t:3: page 18446744073709551616 is above the limit",

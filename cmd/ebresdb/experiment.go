@@ -136,11 +136,13 @@ func (o *resultOutput) writePage(full *table.Table, command string) error {
 	return textio.Replace(o.html, results.Page(command).Write)
 }
 
-// commandLine is what was typed, less the server's address, which may hold a password.
+// commandLine is what was typed, with the defaults that a later release may
+// change, and without the server's address, which may hold a password.
 func commandLine(cmd *cobra.Command, args []string) string {
 	words := append(strings.Fields(cmd.CommandPath()), args...)
-	cmd.Flags().Visit(func(flag *pflag.Flag) {
+	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
 		switch value := flag.Value.String(); {
+		case !flag.Changed && !slices.Contains([]string{"policies", "pools", "warehouses", "transactions"}, flag.Name):
 		case flag.Name == "url":
 			words = append(words, "--url", "URL")
 		case flag.NoOptDefVal == "":

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/ebresdb/ebresdb/internal/table"
 	"github.com/ebresdb/ebresdb/internal/textio"
@@ -51,6 +52,9 @@ type header struct {
 func parseHeader(line []byte) *header {
 	for _, delimiter := range ",;\t|" {
 		columns, _ := splitLine(bytes.ToLower(line), delimiter)
+		for i, name := range columns {
+			columns[i] = strings.ReplaceAll(name, " ", "_")
+		}
 		if !slices.ContainsFunc(required, func(name string) bool { return !slices.Contains(columns, name) }) {
 			return &header{columns, delimiter}
 		}
@@ -72,6 +76,9 @@ func splitLine(line []byte, delimiter rune) ([]string, error) {
 }
 
 func (rs *Results) addLine(h *header, line []byte) error {
+	if !utf8.Valid(line) {
+		return errors.New("the line is not UTF-8: save the file as CSV UTF-8")
+	}
 	fields, err := splitLine(line, h.delimiter)
 	if err != nil {
 		return err
@@ -102,6 +109,9 @@ var (
 func parseCell(column, field string, delimiter rune) (table.Cell, error) {
 	if field == "" {
 		return table.Blank(), nil
+	}
+	if column == "policy" {
+		field = strings.ToLower(field)
 	}
 	number := field
 	if delimiter == ';' {

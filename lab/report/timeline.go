@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -89,13 +90,25 @@ func timelineChart(title string, runs []run, scans []float64, from, to int) page
 	for _, r := range runs {
 		chart.Series = append(chart.Series, page.Series{Name: r.policy, Points: smooth(r.series("hit_timeline"))})
 	}
-	for _, p := range smooth(scans) {
-		if half := width * float64(stride) / 2; p.Y >= 0.05 {
-			chart.Bands = append(chart.Bands, page.Band{From: p.X - half, To: p.X + half, Strength: min(1, 0.2+p.Y)})
-		}
-	}
+	chart.Bands = scanBands(smooth(scans), width*float64(stride))
 	if len(chart.Bands) > 0 {
 		chart.Title += " (scans shaded)"
 	}
 	return chart
+}
+
+// scanBands shades where scans rise above their usual share. Many workloads
+// scan some small table all the time, which would shade everything.
+func scanBands(shares []page.Point, width float64) (bands []page.Band) {
+	if len(shares) == 0 {
+		return nil
+	}
+	sorted := slices.SortedFunc(slices.Values(shares), func(a, b page.Point) int { return cmp.Compare(a.Y, b.Y) })
+	usual, highest := sorted[len(sorted)/4].Y, sorted[len(sorted)-1].Y
+	for _, p := range shares {
+		if strength := (p.Y - usual) / (highest - usual); strength >= 0.3 && p.Y-usual >= 0.05 {
+			bands = append(bands, page.Band{From: p.X - width/2, To: p.X + width/2, Strength: strength})
+		}
+	}
+	return bands
 }
