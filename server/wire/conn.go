@@ -194,13 +194,8 @@ func (c *Conn) Flush() error {
 	return c.writeErr
 }
 
-// FlushIfFull keeps a long result from gathering in memory.
-func (c *Conn) FlushIfFull() error {
-	if len(c.Out) < batchSize {
-		return nil
-	}
-	return c.Flush()
-}
+// Full reports that it is time to Flush, so that a long result does not gather in memory.
+func (c *Conn) Full() bool { return len(c.Out) >= batchSize }
 
 // Progress returns a number that changes with every write, and whether a write is under way.
 // A watcher that sees the same write for too long knows that the client has stopped reading.
