@@ -20,7 +20,7 @@ func TestWaiterFollowsTheRow(t *testing.T) {
 		return nil
 	})
 	must(t, first.Commit())
-	if <-done; string(c.Row()) != long || c.TID() != moved.TID {
+	if must(t, <-done); string(c.Row()) != long || c.TID() != moved.TID {
 		t.Errorf("the cursor is on %v, want %v", c.TID(), moved.TID)
 	}
 	late := f.on(f.begin(), moved.TID)
@@ -111,7 +111,7 @@ func TestRowDeadlockAndSavepointRelease(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 	b.RollbackTo(point)
-	<-done
+	must(t, <-done)
 }
 
 func TestWriteSkewFailsOnlyWhenSerializable(t *testing.T) {

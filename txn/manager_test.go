@@ -161,8 +161,8 @@ func TestCommitIsHiddenFromReadersUntilDurable(t *testing.T) {
 	go func() { done <- locker.Commit() }()
 	select {
 	case <-log.flushing:
-	case <-done:
-		t.Fatal("a transaction that saw the commit ended before it was durable")
+	case err := <-done:
+		t.Fatalf("a transaction that saw the commit ended before it was durable: %v", err)
 	}
 	close(log.proceed)
 	must(t, errors.Join(<-done, <-done))
