@@ -20,6 +20,10 @@ const (
 
 // Tree is an index. A file has one Tree, which all sessions share.
 type Tree struct {
+	// SafeFrom is set by the build of the index, before anybody else sees it. Unless it is
+	// zero, only a snapshot that sees all before it may use the index.
+	SafeFrom txn.XID
+
 	file        *bufmgr.File
 	rootLevel   atomic.Int32  // as last seen; only to tell the pool what the root is
 	bulkDeletes atomic.Uint64 // see invariant 4
