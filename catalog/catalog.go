@@ -23,7 +23,13 @@ type Catalog struct {
 
 	mu        sync.Mutex         // orders the forking and replacing of state, and guards the maps
 	rows      map[uint32]txn.TID // where each stored descriptor lies in heap
-	connected map[uint32]int     // sessions by database
+	connected map[*Session]connection
+}
+
+// connection is what other sessions may know of a session.
+type connection struct {
+	database, role uint32
+	terminate      func() // may be nil
 }
 
 // Open loads the catalog of a recovered store, or makes the first one, and removes the files that no
@@ -33,7 +39,7 @@ func Open(store *storage.Store) (*Catalog, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Catalog{store: store, heap: heap.Open(file), rows: map[uint32]txn.TID{}, connected: map[uint32]int{}}
+	c := &Catalog{store: store, heap: heap.Open(file), rows: map[uint32]txn.TID{}, connected: map[*Session]connection{}}
 	c.nextOID.Store(FirstUserOID)
 
 	buffers := store.Pool().NewSession()
@@ -144,12 +150,11 @@ func (c *Catalog) Connect(databaseName, roleName string, tx *txn.Txn) (*Session,
 		return nil, sqlerr.New(sqlerr.InsufficientPrivilege, `permission denied for database "%s"`, databaseName).
 			WithDetail("User does not have CONNECT privilege.")
 	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if limit := database.ConnectionLimit; limit >= 0 && c.connected[database.OID] >= limit && !role.Superuser {
+	s.OnTerminate(nil)
+	if limit := database.ConnectionLimit; limit >= 0 && !role.Superuser && c.Sessions(database.OID) > limit {
+		c.disconnect(s)
 		return nil, sqlerr.New(sqlerr.TooManyConnections, `too many connections for database "%s"`, databaseName)
 	}
-	c.connected[database.OID]++
 	return s, nil
 }
 
@@ -174,24 +179,44 @@ func UndefinedDatabase(databaseName string) *sqlerr.Error {
 	return sqlerr.New(sqlerr.InvalidCatalogName, `database "%s" does not exist`, databaseName)
 }
 
-func (c *Catalog) disconnect(database uint32) {
+func (c *Catalog) disconnect(s *Session) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.connected[database]--; c.connected[database] == 0 {
-		delete(c.connected, database)
+	delete(c.connected, s)
+}
+
+// OnTerminate says how DROP DATABASE WITH (FORCE) ends this session. The function runs on another goroutine.
+func (s *Session) OnTerminate(terminate func()) {
+	s.catalog.mu.Lock()
+	defer s.catalog.mu.Unlock()
+	s.catalog.connected[s] = connection{s.database, s.loginRole, terminate}
+}
+
+// connections returns the sessions that are connected to a database.
+func (c *Catalog) connections(database uint32) []connection {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	var found []connection
+	for _, conn := range c.connected {
+		if conn.database == database {
+			found = append(found, conn)
+		}
 	}
+	return found
 }
 
 // Sessions counts the sessions that are connected to a database.
-func (c *Catalog) Sessions(database uint32) int {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.connected[database]
-}
+func (c *Catalog) Sessions(database uint32) int { return len(c.connections(database)) }
 
 // AwaitUnused returns error 55006 if the database has sessions. A client that has just hung up may not be
-// noticed yet, so it gives them a few seconds to end.
-func (s *Session) AwaitUnused(database *Database) error {
+// noticed yet, so it gives them a few seconds to end. With force, it ends those of the user's own roles.
+func (s *Session) AwaitUnused(database *Database, force bool) error {
+	for _, conn := range s.catalog.connections(database.OID) {
+		mayEnd := s.ActsAs(s.currentRole, conn.role) && (s.isSuperuser(s.currentRole) || !s.isSuperuser(conn.role))
+		if force && mayEnd && conn.terminate != nil {
+			conn.terminate()
+		}
+	}
 	const patience, step = 5 * time.Second, 10 * time.Millisecond
 	for waited := time.Duration(0); s.catalog.Sessions(database.OID) > 0; waited += step {
 		if err := s.tx.Interrupted(); err != nil {

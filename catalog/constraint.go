@@ -45,3 +45,10 @@ func (t *Table) Constraint(name string) (Constraint, bool) {
 	}
 	return Constraint{}, false
 }
+
+// HasConstraint reports whether the table has a constraint with that name.
+func (t *Table) HasConstraint(name string) bool {
+	return slices.ContainsFunc(t.Indexes, func(x *Index) bool { return x.Constraint != 0 && x.Name == name }) ||
+		slices.ContainsFunc(t.Checks, func(c *Check) bool { return c.Name == name }) ||
+		slices.ContainsFunc(t.ForeignKeys, func(k *ForeignKey) bool { return k.Name == name })
+}

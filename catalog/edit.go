@@ -45,6 +45,9 @@ func droppedMeanwhile(o Object) error {
 // Edit locks o and returns a copy of its latest descriptor, to be changed and handed to Put.
 // An index is edited through its table.
 func Edit[T Object](s *Session, o T, mode txn.LockMode) (T, error) {
+	if oid := o.Head().OID; isPinned(oid) && oid != PostgresRole {
+		return o, sqlerr.New(sqlerr.InsufficientPrivilege, `permission denied: %s "%s" is part of the system`, o.Kind(), o.Head().Name)
+	}
 	latest, err := Latest(s, o, max(mode, txn.ShareUpdateExclusive))
 	if err != nil {
 		return o, err

@@ -12,6 +12,9 @@ import (
 type Session struct {
 	// Notice, if set, receives notices, and warnings, whose codes are of class 01.
 	Notice func(*sqlerr.Error)
+	// CheckSetting, if set, checks the values that ALTER ROLE or ALTER DATABASE gives a setting, and returns
+	// the text to keep.
+	CheckSetting func(name string, values []string) (string, error)
 
 	catalog    *Catalog
 	tx         *txn.Txn
@@ -145,6 +148,15 @@ func (s *Session) SetSearchPath(names []string) {
 	}
 }
 
+// Within runs do as the schema's owner, with the schema first in search_path.
+func (s *Session) Within(schema *Schema, do func() error) error {
+	defer s.SetSearchPath(s.searchPath)
+	defer s.become(s.currentRole)
+	s.SetSearchPath(append([]string{schema.Name}, s.searchPath...))
+	s.become(schema.Owner)
+	return do()
+}
+
 // SetRole is SET ROLE. An empty name goes back to session_user.
 func (s *Session) SetRole(name string) error {
 	target := s.sessionRole
@@ -189,7 +201,7 @@ func (s *Session) become(role uint32) {
 
 // Close rolls back any open transaction and drops the session's temporary objects.
 func (s *Session) Close() error {
-	defer s.catalog.disconnect(s.database)
+	defer s.catalog.disconnect(s)
 	s.tx.Rollback()
 	if s.temporarySchema() == nil {
 		return nil

@@ -1,0 +1,324 @@
+package ddl
+
+import (
+	"slices"
+
+	"github.com/ebresdb/ebresdb/catalog"
+	"github.com/ebresdb/ebresdb/sql/ast"
+	"github.com/ebresdb/ebresdb/sql/sqlerr"
+	"github.com/ebresdb/ebresdb/txn"
+)
+
+func (r *runner) alter(stmt *ast.Alter) error {
+	kind := stmt.Kind
+	switch kind {
+	case ast.RoleObject:
+		return r.alterRole(stmt)
+	case ast.TableObject:
+		kind = anyRelation // dumps say ALTER TABLE of views and sequences too
+	}
+	o, err := r.openOwned(kind, stmt.Name, alterLock(stmt))
+	if err != nil {
+		return r.forgive(stmt.IfExists, err)
+	}
+	oid := o.Head().OID
+	if t, ok := o.(*catalog.Table); ok {
+		if err := r.checkIdle(t, "ALTER TABLE"); err != nil {
+			return err
+		}
+	}
+	return forEach(inPasses(stmt.Actions), func(action ast.Action) error { return r.apply(r.Object(oid), action) })
+}
+
+// alterLock returns the weakest lock that serves all of the statement's actions.
+func alterLock(stmt *ast.Alter) txn.LockMode {
+	mode := txn.ShareUpdateExclusive
+	if stmt.Kind == ast.DatabaseObject {
+		return mode
+	}
+	for _, action := range stmt.Actions {
+		switch action := action.(type) {
+		case *ast.SetOptions, *ast.ValidateConstraint:
+		case *ast.AddConstraint:
+			if action.Constraint.Kind != ast.ForeignKeyConstraint {
+				return txn.AccessExclusive
+			}
+			mode = txn.ShareRowExclusive
+		default:
+			return txn.AccessExclusive
+		}
+	}
+	return mode
+}
+
+// retyping is all of a statement's changes of column types, which share one rewrite of the table.
+type retyping struct {
+	ast.Action
+	changes []*ast.SetColumnType
+}
+
+// inPasses orders actions as PostgreSQL does: what drops, then changes of type, new columns, keys and the rest.
+func inPasses(actions []ast.Action) []ast.Action {
+	var ordered []ast.Action
+	var types retyping
+	for _, action := range actions {
+		if change, ok := action.(*ast.SetColumnType); ok {
+			types.changes = append(types.changes, change)
+		} else {
+			ordered = append(ordered, action)
+		}
+	}
+	if types.changes != nil {
+		ordered = append(ordered, types)
+	}
+	slices.SortStableFunc(ordered, func(a, b ast.Action) int { return pass(a) - pass(b) })
+	return ordered
+}
+
+func pass(action ast.Action) int {
+	switch action := action.(type) {
+	case *ast.DropColumn, *ast.DropConstraint, *ast.DropIdentity, *ast.DropExpression:
+		return 0
+	case *ast.SetColumnDefault:
+		if action.Default == nil {
+			return 0
+		}
+	case retyping:
+		return 1
+	case *ast.AddColumn:
+		return 2
+	case *ast.SetNotNull:
+		return 3
+	case *ast.AddConstraint:
+		if action.Constraint.Kind != ast.ForeignKeyConstraint {
+			return 4
+		}
+	}
+	return 5
+}
+
+func (r *runner) apply(o catalog.Object, action ast.Action) error {
+	switch action := action.(type) {
+	case *ast.Rename:
+		return r.rename(o, action.To)
+	case *ast.SetSchema:
+		return r.setSchema(o, action.Schema)
+	case *ast.SetOwner:
+		return r.setOwner(o, action.Owner)
+	case *ast.SetOptions:
+		return r.setOptions(o, action)
+	case *ast.RenameColumn:
+		return r.renameColumn(o, action)
+	case *ast.SetSequence:
+		return r.alterSequence(o.(*catalog.Sequence), action.Options, nil)
+	case *ast.AddLabel:
+		return r.addLabel(o.(*catalog.Enum), action)
+	case *ast.RenameLabel:
+		return r.renameLabel(o.(*catalog.Enum), action)
+	case *ast.SetSetting:
+		return modify(r, o.(*catalog.Database), func(database *catalog.Database) (err error) {
+			database.Settings, err = r.withSetting(database.Settings, action)
+			return err
+		})
+	}
+	if err := checkKind(o, ast.TableObject); err != nil {
+		return err
+	}
+	return r.alterTable(o.(*catalog.Table), action)
+}
+
+// changeHeader stores what change makes of the header of any object, an index included.
+func (r *runner) changeHeader(o catalog.Object, change func(*catalog.Header)) error {
+	return modify(r, r.stored(o), func(copied catalog.Object) error {
+		if t, ok := copied.(*catalog.Table); ok && t.OID != o.Head().OID {
+			copied = t.Index(o.Head().OID)
+		}
+		change(copied.Head())
+		return nil
+	})
+}
+
+func (r *runner) rename(o catalog.Object, name string) error {
+	if name == o.Head().Name {
+		return catalog.Duplicate(o)
+	}
+	affected := []catalog.Object{o}
+	if err := r.checkRename(o, name); err != nil {
+		return err
+	}
+	switch o.(type) {
+	case *catalog.Schema:
+		affected = r.Dependents(o.Head().OID)
+	case *catalog.Database:
+		affected = nil
+	}
+	return r.renaming(affected, func() error { return r.changeHeader(o, func(h *catalog.Header) { h.Name = name }) })
+}
+
+func (r *runner) checkRename(o catalog.Object, name string) error {
+	switch o := o.(type) {
+	case *catalog.Index:
+		if o.Constraint != 0 {
+			return checkConstraintName(r.Table(o.Table), name)
+		}
+	case *catalog.Schema:
+		if o.Temporary {
+			return sqlerr.Unsupported("renaming a temporary schema")
+		}
+		if err := checkSchemaName(name); err != nil {
+			return err
+		}
+		return r.Check(r.Database(), catalog.Create)
+	case *catalog.Database:
+		if user := r.User(); !user.Superuser && !user.CreateDB {
+			return denied("permission denied to rename database")
+		}
+		if o.OID == r.Database().OID {
+			return sqlerr.New(sqlerr.FeatureNotSupported, "current database cannot be renamed")
+		}
+		return r.awaitUnused(o, false)
+	}
+	return nil
+}
+
+// withSequences returns o and the sequences that its columns own, which share its schema and owner.
+func (r *runner) withSequences(o catalog.Object) []catalog.Object {
+	family := []catalog.Object{o}
+	if t, ok := o.(*catalog.Table); ok {
+		for _, q := range r.OwnedSequences(t.OID) {
+			family = append(family, q)
+		}
+	}
+	return family
+}
+
+func (r *runner) setSchema(o catalog.Object, name string) error {
+	if q, ok := o.(*catalog.Sequence); ok && q.OwnedBy.Table != 0 {
+		return sqlerr.New(sqlerr.FeatureNotSupported, "cannot move an owned sequence into another schema")
+	}
+	if _, ok := o.(*catalog.Index); ok {
+		return sqlerr.New(sqlerr.WrongObjectType, `cannot change schema of index "%s"`, o.Head().Name).WithHint("Change the schema of the table instead.")
+	}
+	schema, err := r.TargetSchema(name, false)
+	if err != nil {
+		return err
+	}
+	if schema.Temporary || o.Head().Temporary {
+		return sqlerr.New(sqlerr.FeatureNotSupported, "cannot move objects into or out of temporary schemas")
+	}
+	moved := r.withSequences(o)
+	return r.renaming(moved, func() error {
+		return forEach(moved, func(o catalog.Object) error {
+			return r.changeHeader(o, func(h *catalog.Header) { h.Schema = schema.OID })
+		})
+	})
+}
+
+func (r *runner) setOwner(o catalog.Object, name ast.RoleName) error {
+	owner, err := r.role(name)
+	if err != nil || owner.OID == o.Head().Owner {
+		return err
+	}
+	switch o := o.(type) {
+	case *catalog.Index:
+		r.Notify(sqlerr.New(sqlerr.Warning, `cannot change owner of index "%s"`, o.Name).WithHint("Change the ownership of the index's table instead."))
+		return nil
+	case *catalog.Sequence:
+		if o.OwnedBy.Table != 0 {
+			return sqlerr.New(sqlerr.FeatureNotSupported, `cannot change owner of sequence "%s"`, o.Name).
+				WithDetail(`Sequence "%s" is linked to table "%s".`, o.Name, r.Table(o.OwnedBy.Table).Name)
+		}
+	}
+	if err := r.checkNewOwner(o, owner); err != nil {
+		return err
+	}
+	return forEach(r.withSequences(o), func(o catalog.Object) error { return r.give(o, owner) })
+}
+
+// checkNewOwner allows no more than could be had by dropping the object and making it again as the new owner.
+func (r *runner) checkNewOwner(o catalog.Object, owner *catalog.Role) error {
+	user := r.User()
+	if err := r.checkMember(owner); err != nil || user.Superuser {
+		return err
+	}
+	switch o.(type) {
+	case *catalog.Database:
+		if !user.CreateDB {
+			return denied("permission denied to change owner of database")
+		}
+		return nil
+	case *catalog.Schema:
+		return r.Check(r.Database(), catalog.Create)
+	}
+	return r.CheckAs(owner.OID, r.Object(o.Head().Schema), catalog.Create)
+}
+
+// give makes a role the owner of o, in the old owner's place in the access list too.
+func (r *runner) give(o catalog.Object, owner *catalog.Role) error {
+	return r.changeHeader(o, func(h *catalog.Header) {
+		replace := func(role uint32) uint32 {
+			if role == h.Owner {
+				return owner.OID
+			}
+			return role
+		}
+		old := h.Grants
+		h.Grants = old[:0:0]
+		for _, g := range old {
+			g.Grantee, g.Grantor = replace(g.Grantee), replace(g.Grantor)
+			h.Grants = addGrant(h.Grants, g)
+		}
+		h.Owner = owner.OID
+	})
+}
+
+func (r *runner) setOptions(o catalog.Object, action *ast.SetOptions) error {
+	return modify(r, r.stored(o), func(copied catalog.Object) (err error) {
+		switch copied := copied.(type) {
+		case *catalog.Database:
+			if slices.ContainsFunc(action.Options, func(option ast.Option) bool { return option.Name == "owner" }) {
+				return sqlerr.New(sqlerr.SyntaxError, `option "owner" not recognized`)
+			}
+			return forEach(action.Options, func(option ast.Option) error { return r.setDatabaseOption(copied, option) })
+		case *catalog.Table:
+			if index := copied.Index(o.Head().OID); index != nil {
+				index.Options, err = r.withOptions(index.Options, action.Options, action.Reset)
+				return err
+			}
+			return r.setTableOptions(copied, action.Options, action.Reset)
+		}
+		return sqlerr.Unsupported("setting the options of a %s", o.Kind())
+	})
+}
+
+// changeColumn stores what change makes of a column of a table or a view.
+func (r *runner) changeColumn(o catalog.Object, column string, change func(*catalog.Column) error) error {
+	switch o.(type) {
+	case *catalog.Table, *catalog.View:
+	default:
+		return sqlerr.New(sqlerr.WrongObjectType, `"%s" is not a table or view`, o.Head().Name)
+	}
+	return modify(r, o.(catalog.Relation), func(relation catalog.Relation) error {
+		at, err := position(relation, column)
+		if err != nil {
+			return err
+		}
+		return change(&relation.Attributes()[at])
+	})
+}
+
+func (r *runner) renameColumn(o catalog.Object, action *ast.RenameColumn) error {
+	return r.renaming([]catalog.Object{o}, func() error {
+		return r.changeColumn(o, action.Column, func(c *catalog.Column) error {
+			if _, taken := catalog.FindColumn(o.(catalog.Relation).Attributes(), action.To); taken {
+				return existingColumn(o, action.To)
+			}
+			c.Name = action.To
+			return checkColumnName(c.Name)
+		})
+	})
+}
+
+func existingColumn(o catalog.Object, column string) *sqlerr.Error {
+	return sqlerr.New(sqlerr.DuplicateColumn, `column "%s" of relation "%s" already exists`, column, o.Head().Name)
+}
