@@ -9,12 +9,12 @@ import (
 )
 
 // over returns the options for an expression over t's columns.
-func over(t *catalog.Table, kind bind.ExprKind) bind.ExprOptions {
+func over(t *catalog.Table, kind bind.Kind) bind.ExprOptions {
 	return bind.ExprOptions{Kind: kind, Table: t, Typmod: -1}
 }
 
 // into returns the options for an expression whose value goes into a column of t.
-func into(t *catalog.Table, column *catalog.Column, kind bind.ExprKind) bind.ExprOptions {
+func into(t *catalog.Table, column *catalog.Column, kind bind.Kind) bind.ExprOptions {
 	return bind.ExprOptions{Kind: kind, Table: t, Type: column.Type, Typmod: column.Typmod, Column: column.Name}
 }
 

@@ -131,7 +131,7 @@ func (r *runner) copyCheck(t *catalog.Table, check *catalog.Check, withComment b
 }
 
 // rebind makes an expression that was stored for a table with like-named columns one of t's.
-func (r *runner) rebind(t *catalog.Table, place **catalog.Expression, kind bind.ExprKind) error {
+func (r *runner) rebind(t *catalog.Table, place **catalog.Expression, kind bind.Kind) error {
 	if *place == nil {
 		return nil
 	}
