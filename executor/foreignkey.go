@@ -286,3 +286,15 @@ func (s *Session) deferrableKeys(name string) (oids []uint32, err error) {
 	}
 	return oids, nil
 }
+
+// HasDeferredChecks reports whether a check of a foreign key from or to the table is still put off.
+func (s *Session) HasDeferredChecks(table uint32) (found bool, err error) {
+	if s.keys.deferred == nil {
+		return false, nil
+	}
+	err = s.eachEvent(s.keys.deferred, func(e keyEvent) error {
+		found = found || s.keys.defers(e.key) && (e.key.Table == table || e.key.Parent == table)
+		return nil
+	})
+	return found, err
+}

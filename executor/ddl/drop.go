@@ -143,8 +143,9 @@ func (r *runner) restart(q *catalog.Sequence) error {
 
 // checkIdle refuses to change a table whose deferred constraints have yet to be checked.
 func (r *runner) checkIdle(t *catalog.Table, command string) error {
-	if r.exec.HasDeferredChecks(t.OID) {
+	pending, err := r.exec.HasDeferredChecks(t.OID)
+	if pending {
 		return sqlerr.New(sqlerr.ObjectInUse, `cannot %s "%s" because it has pending trigger events`, command, t.Name)
 	}
-	return nil
+	return err
 }
