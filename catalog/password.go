@@ -91,3 +91,6 @@ func (s *Session) SetPassword(roleName, password string) error {
 func UndefinedRole(roleName string) *sqlerr.Error {
 	return sqlerr.New(sqlerr.UndefinedObject, `role "%s" does not exist`, roleName)
 }
+
+// BootstrapRole returns the superuser that the cluster was made with, whatever it is called now.
+func (c *Catalog) BootstrapRole() *Role { return c.state.Load().object(PostgresRole).(*Role) }

@@ -59,6 +59,17 @@ type Definition struct {
 	check    func(string) (string, error) // after the checks of its kind
 }
 
+// flatten joins the one or more items of a SET.
+func (d *Definition) flatten(items []string) (string, error) {
+	switch {
+	case d.join != nil:
+		return d.join(items), nil
+	case len(items) > 1:
+		return "", sqlerr.New(sqlerr.InvalidParameterValue, "SET %s takes only one argument", d.Name)
+	}
+	return items[0], nil
+}
+
 // normalize checks a value and returns its canonical text, which for a number has no unit.
 func (d *Definition) normalize(text string) (value string, err error) {
 	switch d.Kind {

@@ -114,12 +114,28 @@ func (s *Session) Set(name string, items []string, lifetime Lifetime) error {
 		return err
 	case len(items) == 0:
 		return s.assign(d, s.ResetValue(d), lifetime)
-	case d.join != nil:
-		return s.SetText(name, d.join(items), lifetime)
-	case len(items) > 1:
-		return sqlerr.New(sqlerr.InvalidParameterValue, "SET %s takes only one argument", name)
 	}
-	return s.SetText(name, items[0], lifetime)
+	text, err := d.flatten(items)
+	if err != nil {
+		return err
+	}
+	return s.SetText(name, text, lifetime)
+}
+
+// Check returns the text that a role or a database should keep, for its sessions to start with.
+func (s *Session) Check(name string, items []string) (string, error) {
+	d, err := s.lookupOrInvent(name)
+	switch {
+	case err != nil || len(items) == 0:
+		return "", err
+	case d.Scope != PerSession:
+		return "", sqlerr.New(sqlerr.CantChangeRuntimeParam, "parameter %q cannot be set for a role or a database", d.Name)
+	}
+	text, err := d.flatten(items)
+	if err == nil {
+		_, err = d.normalize(text)
+	}
+	return text, err
 }
 
 // SetText gives a setting a value written as SHOW prints it.
