@@ -208,8 +208,10 @@ func (st *state) userType(oid uint32) *types.Type {
 	switch o := st.object(oid).(type) {
 	case *Enum:
 		return o.Type
-	case arrayOf:
-		return o.Type.Array
+	case inner:
+		if enum, ok := o.Object.(*Enum); ok {
+			return enum.Type.Array
+		}
 	}
 	return nil
 }

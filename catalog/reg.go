@@ -73,10 +73,8 @@ func (s *Session) TypeNameByOID(oid uint32, typmod int32) (string, bool) {
 	if t := s.TypeByOID(oid); t != nil {
 		return s.TypeName(t, typmod), true
 	}
-	for _, relation := range List[Relation](s) {
-		if oid != 0 && RowType(relation) == oid {
-			return s.ShortName(relation), true
-		}
+	if relation, ok := s.Holder(oid).(Relation); ok && RowType(relation) == oid {
+		return s.ShortName(relation), true
 	}
 	return "", false
 }
@@ -196,6 +194,9 @@ func (s *Session) typeOID(text string) (uint32, error) {
 	return t.OID, nil
 }
 
+// ArrayInput is the OID of array_in. Nobody can call it, but drivers know array types by it.
+const ArrayInput = 750
+
 // FirstFunctionOID is the OID of the first of Functions.
 const FirstFunctionOID = 7000
 
@@ -226,7 +227,7 @@ func ArgumentList(f *builtin.Func, separator string) string {
 func functionName(oid uint32, withArguments bool) (string, bool) {
 	f := Function(oid)
 	if f == nil {
-		return "", false
+		return "array_in", oid == ArrayInput
 	}
 	if withArguments {
 		return f.Name + "(" + ArgumentList(f, ",") + ")", true
@@ -242,6 +243,9 @@ func (s *Session) functionOID(text string, withArguments bool) (uint32, error) {
 	qualifier, bare, err := s.splitName(function)
 	if err != nil {
 		return 0, err
+	}
+	if bare == "array_in" {
+		return ArrayInput, nil
 	}
 	var wanted []uint32
 	for _, argument := range strings.FieldsFunc(strings.TrimSpace(arguments), func(r rune) bool { return r == ',' }) {

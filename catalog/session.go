@@ -79,7 +79,19 @@ func (s *Session) Notify(notice *sqlerr.Error) {
 // Object returns the object with that OID, or nil. It takes no lock.
 func (s *Session) Object(oid uint32) Object {
 	o := s.view().object(oid)
-	if _, hidden := o.(arrayOf); hidden {
+	if _, hidden := o.(inner); hidden {
+		return nil
+	}
+	return o
+}
+
+// Holder returns the object that has, or that holds, the array type, row type or constraint with that OID.
+func (s *Session) Holder(oid uint32) Object {
+	o := s.view().object(oid)
+	if held, ok := o.(inner); ok {
+		o = held.Object
+	}
+	if o == nil || !s.Reaches(o) {
 		return nil
 	}
 	return o
@@ -97,7 +109,7 @@ func Get[T Object](s *Session, oid uint32) T {
 // List returns the objects of type T in the session's database or in none, oldest first.
 func List[T Object](s *Session) []T {
 	return all(s.view(), func(o T) bool {
-		_, hidden := Object(o).(arrayOf)
+		_, hidden := Object(o).(inner)
 		return !hidden && s.Reaches(o)
 	})
 }

@@ -142,8 +142,8 @@ func (st *state) add(o Object) {
 		st.objects.ReplaceOrInsert(byOID{part.Head().OID, part})
 		st.names.ReplaceOrInsert(byName{nameOf(part), part})
 	}
-	if enum, ok := o.(*Enum); ok {
-		st.objects.ReplaceOrInsert(byOID{enum.ArrayOID, arrayOf{enum}})
+	for _, oid := range innerOIDs(o) {
+		st.objects.ReplaceOrInsert(byOID{oid, inner{o}})
 	}
 	for _, used := range uses(o) {
 		st.users.ReplaceOrInsert(dependency{used, o.Head().OID})
@@ -155,13 +155,30 @@ func (st *state) remove(o Object) {
 		st.objects.Delete(byOID{oid: part.Head().OID})
 		st.names.Delete(byName{name: nameOf(part)})
 	}
-	if enum, ok := o.(*Enum); ok {
-		st.objects.Delete(byOID{oid: enum.ArrayOID})
+	for _, oid := range innerOIDs(o) {
+		st.objects.Delete(byOID{oid: oid})
 	}
 	for _, used := range uses(o) {
 		st.users.Delete(dependency{used, o.Head().OID})
 	}
 }
 
-// arrayOf lets the OID of an enum's array type be looked up.
-type arrayOf struct{ *Enum }
+// inner leads from the OID of something that is no Object to the object that holds it.
+type inner struct{ Object }
+
+// innerOIDs returns the OIDs of o's array type, row type and constraints.
+func innerOIDs(o Object) []uint32 {
+	switch o := o.(type) {
+	case *Enum:
+		return []uint32{o.ArrayOID}
+	case *View:
+		return []uint32{o.RowType}
+	case *Table:
+		oids := []uint32{o.RowType}
+		for _, c := range o.Constraints() {
+			oids = append(oids, c.OID)
+		}
+		return oids
+	}
+	return nil
+}

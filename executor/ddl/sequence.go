@@ -151,7 +151,9 @@ func setNumbers(q *catalog.Sequence, options []ast.Option, at catalog.Position) 
 }
 
 func checkNumbers(q *catalog.Sequence, at catalog.Position) error {
-	invalid := func(format string, args ...any) error { return sqlerr.New(sqlerr.InvalidParameterValue, format, args...) }
+	invalid := func(format string, args ...any) error {
+		return sqlerr.New(sqlerr.InvalidParameterValue, format, args...)
+	}
 	switch low, high, _ := integerRange(q.Type); {
 	case q.Increment == 0:
 		return invalid("INCREMENT must not be zero")
