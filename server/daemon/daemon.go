@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/ebresdb/ebresdb/catalog"
+	_ "github.com/ebresdb/ebresdb/catalog/system" // registers pg_catalog and information_schema
 	"github.com/ebresdb/ebresdb/internal/vfs"
 	"github.com/ebresdb/ebresdb/server/buffers"
 	_ "github.com/ebresdb/ebresdb/server/locks" // registers pg_locks and the advisory lock functions
