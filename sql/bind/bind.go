@@ -14,7 +14,8 @@ import (
 // operand, can multiply it into.
 const (
 	maxQueryDepth  = 1100
-	maxExpressions = 4_000_000
+	maxExpressions = 2_000_000
+	queryCost      = 50 // in expressions
 	maxColumns     = 2_000_000
 	maxParams      = 65535
 )
@@ -100,6 +101,13 @@ func (b *binder) statement(stmt ast.Statement) (result *relation, command string
 	}
 	b.raise(0, sqlerr.Unsupported("a utility statement in place of a query"))
 	return nil, ""
+}
+
+// spend counts expressions against the statement's limit.
+func (b *binder) spend(expressions int) {
+	if b.expressions += expressions; b.expressions > maxExpressions {
+		b.fail(0, sqlerr.StatementTooComplex, "statement expands to more than %d expressions", maxExpressions)
+	}
 }
 
 func (b *binder) newColumn(name, table string, t *types.Type, typmod int32) logical.ColumnID {

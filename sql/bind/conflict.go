@@ -9,8 +9,11 @@ import (
 	"github.com/ebresdb/ebresdb/sql/sqlerr"
 )
 
-func (b *binder) onConflict(e *ast.OnConflict, target *item) *logical.OnConflict {
-	table := target.scan.Table
+func (b *binder) onConflict(e *ast.OnConflict, d *destination) *logical.OnConflict {
+	if d.view != nil {
+		b.raise(e.Pos, sqlerr.Unsupported("ON CONFLICT on a view"))
+	}
+	target, table := d.item, d.scan.Table
 	result := &logical.OnConflict{}
 	switch {
 	case e.Constraint != "":
@@ -28,7 +31,7 @@ func (b *binder) onConflict(e *ast.OnConflict, target *item) *logical.OnConflict
 	}
 	b.authorize(table, catalog.Update)
 	b.scope.items = []*item{target, excluded}
-	set := assigner{binder: b, target: target}
+	set := assigner{binder: b, target: d}
 	set.bind(e.Set)
 	result.Set, result.Where = set.assignments, b.condition(e.Where, inWhere)
 	b.scope.items = []*item{target}

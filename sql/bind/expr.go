@@ -12,9 +12,7 @@ import (
 func (b *binder) exprs(list []ast.Expr) []logical.Expr { return mapSlice(list, b.expr) }
 
 func (b *binder) expr(e ast.Expr) logical.Expr {
-	if b.expressions++; b.expressions > maxExpressions {
-		b.fail(0, sqlerr.StatementTooComplex, "statement expands to more than %d expressions", maxExpressions)
-	}
+	b.spend(1)
 	switch e := e.(type) {
 	case *ast.Literal:
 		return b.literal(e)

@@ -156,30 +156,38 @@ func (b *binder) scanVirtual(named catalog.Relation, v *catalog.Virtual, alias a
 	return &logical.VirtualScan{Relation: v, Alias: it.alias, Columns: columns}, it
 }
 
+// enterView starts binding a view's query, out of sight of the current one and with its owner's privileges.
+func (b *binder) enterView(v *catalog.View) (leave func()) {
+	if slices.Contains(b.stored, v.OID) {
+		b.fail(0, sqlerr.InvalidObjectDefinition, "infinite recursion detected in rules for relation %q", v.Name)
+	}
+	return b.enterStored(v.OID, v.Owner)
+}
+
 func (b *binder) expandView(v *catalog.View, e *ast.Table, locking []ast.Locking) (logical.Node, *item) {
 	result := b.viewQuery(v, locking)
-	columns := make([]column, len(v.Columns))
-	for i, c := range v.Columns {
-		columns[i] = column{name: c.Name, id: result.columns[i].id, position: i, origin: origin{v.OID, int16(i + 1)}}
-	}
-	it := b.adopt(&item{alias: v.Name, relation: v}, columns, e.Alias)
+	it := b.viewItem(v, result.columns, e.Alias)
 	b.addLockables(it, result)
 	return result.node, it
 }
 
-// viewQuery binds a view's query out of sight of the current one, with its owner's privileges.
 func (b *binder) viewQuery(v *catalog.View, locking []ast.Locking) *relation {
-	if slices.Contains(b.stored, v.OID) {
-		b.fail(0, sqlerr.InvalidObjectDefinition, "infinite recursion detected in rules for relation %q", v.Name)
-	}
-	defer b.enterStored(v.OID, v.Owner)()
+	defer b.enterView(v)()
 	query, err := storedQuery(v.Query)
 	b.check(0, err)
-	result := b.query(query, queryOptions{locking: locking})
-	if len(result.columns) != len(v.Columns) {
+	return b.query(query, queryOptions{locking: locking})
+}
+
+// viewItem offers the outputs of a view's query under the view's names.
+func (b *binder) viewItem(v *catalog.View, outputs []column, alias ast.Alias) *item {
+	if len(outputs) != len(v.Columns) {
 		b.fail(0, sqlerr.DataCorrupted, "the stored query of view %q does not match its columns", v.Name)
 	}
-	return result
+	columns := make([]column, len(v.Columns))
+	for i, c := range v.Columns {
+		columns[i] = column{name: c.Name, id: outputs[i].id, position: i, origin: origin{v.OID, int16(i + 1)}}
+	}
+	return b.adopt(&item{alias: v.Name, relation: v}, columns, alias)
 }
 
 func (b *binder) derived(e *ast.Derived) (logical.Node, *item) {

@@ -14,6 +14,7 @@ import (
 type inserter struct {
 	*binder
 	stmt      *ast.Insert
+	target    *destination
 	node      *logical.Insert
 	positions []int          // of the columns that the rows give values for
 	defaults  []logical.Expr // by position, once bound
@@ -23,10 +24,11 @@ func (b *binder) insert(s *ast.Insert) *relation {
 	q := b.enter()
 	defer b.leave(q)
 	b.with(s.With)
-	it := b.writeTarget(&s.Table, catalog.Insert)
-	table := it.scan.Table
-	node := &logical.Insert{Table: table, Values: make([]logical.Expr, len(table.Columns)), Row: it.scan.Columns, TID: it.scan.TID}
-	in := inserter{b, s, node, b.insertPositions(it, s.Columns), make([]logical.Expr, len(table.Columns))}
+	target := b.destination(&s.Table, catalog.Insert)
+	table := target.scan.Table
+	node := &logical.Insert{Table: table, Values: make([]logical.Expr, len(table.Columns)), Row: target.scan.Columns, TID: target.scan.TID}
+	in := &inserter{binder: b, stmt: s, target: target, node: node, defaults: make([]logical.Expr, len(table.Columns))}
+	in.resolveColumns(s.Columns)
 	switch source := s.Source; {
 	case source == nil:
 		node.Input = oneRow()
@@ -42,11 +44,11 @@ func (b *binder) insert(s *ast.Insert) *relation {
 			node.Values[position] = in.defaultAt(position)
 		}
 	}
-	q.items = []*item{it}
+	q.items = []*item{target.item}
 	if s.OnConflict != nil {
-		node.OnConflict = b.onConflict(s.OnConflict, it)
+		node.OnConflict = b.onConflict(s.OnConflict, target)
 	}
-	return b.returning(node, s.Returning)
+	return b.returning(target, node, s.Returning)
 }
 
 // isPlainValues reports whether each value can take its type from its own column.
@@ -54,31 +56,31 @@ func isPlainValues(s *ast.Select) bool {
 	return s.Values != nil && s.With == nil && s.OrderBy == nil && s.Limit == nil && s.Offset == nil && s.Locking == nil
 }
 
-func (b *binder) insertPositions(target *item, names []ast.Ident) []int {
-	if names == nil {
-		return mapSlice(target.columns, func(c column) int { return c.position })
-	}
-	positions := make([]int, len(names))
-	for i, name := range names {
-		positions[i] = b.targetColumn(target.scan.Table, name)
-		if slices.Contains(positions[:i], positions[i]) {
-			b.fail(name.Pos, sqlerr.DuplicateColumn, "column %q specified more than once", name.Name)
+func (in *inserter) resolveColumns(names []ast.Ident) {
+	for _, name := range names {
+		position := in.position(in.target, name)
+		if slices.Contains(in.positions, position) {
+			in.fail(name.Pos, sqlerr.DuplicateColumn, "column %q specified more than once", name.Name)
 		}
+		in.positions = append(in.positions, position)
 	}
-	return positions
 }
 
-// checkWidth takes the number of values in a row, and the position of the first one too many.
-func (in inserter) checkWidth(width int, extra func(int) ast.Pos) {
+// setWidth takes the number of values in a row, and the position of the first one too many.
+// Without a list of columns, the values are for the destination's first ones.
+func (in *inserter) setWidth(width int, extra func(int) ast.Pos) {
+	if all := in.target.item.columns; in.stmt.Columns == nil {
+		in.resolveColumns(mapSlice(all[:min(width, len(all))], func(c column) ast.Ident { return ast.Ident{Name: c.name} }))
+	}
 	switch wanted := len(in.positions); {
 	case width > wanted:
 		in.fail(extra(wanted), sqlerr.SyntaxError, "INSERT has more expressions than target columns")
-	case width < wanted && in.stmt.Columns != nil:
+	case width < wanted:
 		in.fail(in.stmt.Columns[width].Pos, sqlerr.SyntaxError, "INSERT has more target columns than expressions")
 	}
 }
 
-func (in inserter) defaultAt(position int) logical.Expr {
+func (in *inserter) defaultAt(position int) logical.Expr {
 	if in.defaults[position] == nil {
 		in.defaults[position] = in.columnDefault(&in.node.Table.Columns[position])
 	}
@@ -86,7 +88,7 @@ func (in inserter) defaultAt(position int) logical.Expr {
 }
 
 // stored returns what a column gets when a row gives it a value.
-func (in inserter) stored(position int, value logical.Expr, source ast.Expr) logical.Expr {
+func (in *inserter) stored(position int, value logical.Expr, source ast.Expr) logical.Expr {
 	c := &in.node.Table.Columns[position]
 	converted := in.assign(value, c, source)
 	switch {
@@ -103,7 +105,7 @@ func (in inserter) stored(position int, value logical.Expr, source ast.Expr) log
 	return converted
 }
 
-func (in inserter) value(position int, e ast.Expr) logical.Expr {
+func (in *inserter) value(position int, e ast.Expr) logical.Expr {
 	if _, isDefault := e.(*ast.Default); isDefault {
 		return in.defaultAt(position)
 	}
@@ -112,9 +114,9 @@ func (in inserter) value(position int, e ast.Expr) logical.Expr {
 
 var inSingleRow = clause{"VALUES", subqueries | setFunctions | liftedLiterals}
 
-func (in inserter) fromRow(row []ast.Expr) {
+func (in *inserter) fromRow(row []ast.Expr) {
 	defer in.within(inSingleRow)()
-	in.checkWidth(len(row), func(i int) ast.Pos { return start(row[i]) })
+	in.setWidth(len(row), func(i int) ast.Pos { return start(row[i]) })
 	for i, e := range row {
 		in.offerAllForLifting(e)
 		in.node.Values[in.positions[i]] = in.value(in.positions[i], e)
@@ -122,10 +124,10 @@ func (in inserter) fromRow(row []ast.Expr) {
 	in.node.Input = joinSetCalls(oneRow(), in.scope.setCalls)
 }
 
-func (in inserter) fromRows(rows [][]ast.Expr) {
+func (in *inserter) fromRows(rows [][]ast.Expr) {
 	defer in.within(inValues)()
 	width := len(rows[0])
-	in.checkWidth(width, func(i int) ast.Pos { return start(rows[0][i]) })
+	in.setWidth(width, func(i int) ast.Pos { return start(rows[0][i]) })
 	values := &logical.Values{Rows: make([][]logical.Expr, len(rows))}
 	cells, constants := make([]logical.Expr, len(rows)*width), make([]logical.Const, len(rows)*width)
 	for r, row := range rows {
@@ -142,7 +144,7 @@ func (in inserter) fromRows(rows [][]ast.Expr) {
 		}
 		values.Rows[r] = cells[r*width : (r+1)*width : (r+1)*width]
 	}
-	for _, position := range in.positions[:width] {
+	for _, position := range in.positions {
 		c := &in.node.Table.Columns[position]
 		id := in.newColumn(c.Name, "*VALUES*", c.Type, c.Typmod)
 		values.Columns, in.node.Values[position] = append(values.Columns, id), in.read(id)
@@ -152,7 +154,7 @@ func (in inserter) fromRows(rows [][]ast.Expr) {
 
 // convertLiteral is the short way for the cells of a bulk load. It reports false for whatever
 // is not a literal that converts without error, which is then left to the general way.
-func (in inserter) convertLiteral(cell *logical.Const, e ast.Expr, position int) bool {
+func (in *inserter) convertLiteral(cell *logical.Const, e ast.Expr, position int) bool {
 	c := &in.node.Table.Columns[position]
 	literal, ok := e.(*ast.Literal)
 	if !ok || c.Generated != nil || c.Identity != catalog.NoIdentity {
@@ -176,9 +178,9 @@ func (in inserter) convertLiteral(cell *logical.Const, e ast.Expr, position int)
 	return err == nil
 }
 
-func (in inserter) fromQuery(s *ast.Select) {
+func (in *inserter) fromQuery(s *ast.Select) {
 	source := in.query(s, queryOptions{keepUntyped: true})
-	in.checkWidth(len(source.columns), func(i int) ast.Pos { return firstTarget(s, i) })
+	in.setWidth(len(source.columns), func(i int) ast.Pos { return firstTarget(s, i) })
 	for i, c := range source.columns {
 		in.node.Values[in.positions[i]] = in.stored(in.positions[i], in.valueOf(c), firstTarget(s, i))
 	}

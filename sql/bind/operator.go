@@ -108,16 +108,19 @@ func fixed(e logical.Expr) operand { return func() logical.Expr { return e } }
 // operand binds e again for each further use if the uses cannot share one tree: if it holds a
 // subquery, or if each must settle its type for itself.
 func (b *binder) operand(e ast.Expr) operand {
-	first := b.expr(e)
-	if first.Type() != types.Unknown && !logical.Contains(first, isSubquery) {
-		return fixed(first)
-	}
+	spent := b.expressions
+	value := b.expr(e)
+	size, shared, used := b.expressions-spent, value.Type() != types.Unknown && !logical.Contains(value, isSubquery), false
 	return func() logical.Expr {
-		result := first
-		if first = nil; result == nil {
-			result = b.expr(e)
+		switch {
+		case !used:
+			used = true
+		case shared:
+			b.spend(size) // whoever walks the tree meets it again
+		default:
+			return b.expr(e)
 		}
-		return result
+		return value
 	}
 }
 
@@ -215,11 +218,16 @@ func (b *binder) distinct(e *ast.Distinct) logical.Expr {
 }
 
 func (b *binder) between(e *ast.Between) logical.Expr {
+	compare := func(name string, bound ast.Expr) logical.Expr { return b.compare(name, e.Arg, bound, e.Pos) }
+	if !isRow(e.Arg) {
+		arg := b.operand(e.Arg)
+		compare = func(name string, bound ast.Expr) logical.Expr { return b.test(name, arg(), b.expr(bound), e.Pos) }
+	}
 	inside := func(low, high ast.Expr) logical.Expr {
 		if e.Not {
-			return or(b.compare("<", e.Arg, low, e.Pos), b.compare(">", e.Arg, high, e.Pos))
+			return or(compare("<", low), compare(">", high))
 		}
-		return and(b.compare(">=", e.Arg, low, e.Pos), b.compare("<=", e.Arg, high, e.Pos))
+		return and(compare(">=", low), compare("<=", high))
 	}
 	switch forward := inside(e.Low, e.High); {
 	case !e.Symmetric:

@@ -36,6 +36,7 @@ func (b *binder) enter() *scope {
 	if b.depth++; b.depth > maxQueryDepth {
 		b.fail(0, sqlerr.StatementTooComplex, "queries and views are nested more than %d levels deep", maxQueryDepth)
 	}
+	b.spend(queryCost)
 	b.scope = &scope{parent: b.scope, level: b.scope.level + 1, firstReference: len(b.references)}
 	return b.scope
 }

@@ -7,70 +7,37 @@ import (
 	"github.com/ebresdb/ebresdb/sql/ast"
 	"github.com/ebresdb/ebresdb/sql/logical"
 	"github.com/ebresdb/ebresdb/sql/sqlerr"
-	"github.com/ebresdb/ebresdb/txn"
 )
 
-// writeTarget opens the table that a statement changes.
-func (b *binder) writeTarget(e *ast.Table, privilege catalog.Privilege) *item {
-	found := b.open(e.Name, txn.RowExclusive)
-	b.writes = true
-	switch r := found.(type) {
-	case *catalog.Table:
-		b.authorize(r, privilege)
-		it := b.scanTable(r, e.Alias)
-		it.needsSelect = true
-		return it
-	case *catalog.View:
-		b.raise(e.Name.Pos, sqlerr.Unsupported("writing through view %q", r.Name))
-	case *catalog.Virtual:
-		b.fail(e.Name.Pos, sqlerr.InsufficientPrivilege, "permission denied: %q is a system catalog", r.Name)
-	}
-	b.fail(e.Name.Pos, sqlerr.WrongObjectType, "cannot change %q, which is not a table", e.Name.Name)
-	return nil
-}
-
-func (b *binder) targetColumn(t *catalog.Table, name ast.Ident) int {
-	position, ok := t.Column(name.Name)
-	if !ok {
-		b.fail(name.Pos, sqlerr.UndefinedColumn, "column %q of relation %q does not exist", name.Name, t.Name)
-	}
-	return position
-}
-
 // targetRows joins the target with the other tables of an UPDATE or DELETE, and filters them.
-func (b *binder) targetRows(target *item, others []ast.TableExpr, where ast.Expr) logical.Node {
-	b.scope.items, target.offLimits = []*item{target}, true
-	node := b.from(target.scan, others)
-	target.offLimits = false
+func (b *binder) targetRows(target *destination, others []ast.TableExpr, where ast.Expr) logical.Node {
+	b.scope.items, target.item.offLimits = []*item{target.item}, true
+	node := b.from(target.rows, others)
+	target.item.offLimits = false
 	return filter(node, b.condition(where, inWhere))
-}
-
-func (b *binder) returning(node logical.Node, list []ast.Target) *relation {
-	node, columns := b.outputs(node, b.targetList(list, inReturning), false)
-	return &relation{node: b.scope.wrapInWith(node), columns: columns}
 }
 
 func (b *binder) delete(s *ast.Delete) *relation {
 	defer b.leave(b.enter())
 	b.with(s.With)
-	target := b.writeTarget(&s.Table, catalog.Delete)
-	return b.returning(&logical.Delete{Target: target.scan, Input: b.targetRows(target, s.Using, s.Where)}, s.Returning)
+	target := b.destination(&s.Table, catalog.Delete)
+	return b.returning(target, &logical.Delete{Target: target.scan, Input: b.targetRows(target, s.Using, s.Where)}, s.Returning)
 }
 
 func (b *binder) update(s *ast.Update) *relation {
 	defer b.leave(b.enter())
 	b.with(s.With)
-	target := b.writeTarget(&s.Table, catalog.Update)
+	target := b.destination(&s.Table, catalog.Update)
 	input := b.targetRows(target, s.From, s.Where)
 	set := assigner{binder: b, target: target, canDefine: true}
 	set.bind(s.Set)
-	return b.returning(&logical.Update{Target: target.scan, Input: project(input, set.defs), Set: set.assignments}, s.Returning)
+	return b.returning(target, &logical.Update{Target: target.scan, Input: project(input, set.defs), Set: set.assignments}, s.Returning)
 }
 
 // assigner binds a SET list.
 type assigner struct {
 	*binder
-	target      *item
+	target      *destination
 	assignments []logical.Assignment
 	whole       []int // the positions that were assigned without subscripts
 	// defs hold the rows of `(a, b) = (SELECT ...)`, if the statement has a place to compute them.
@@ -152,7 +119,7 @@ func (a *assigner) setFrom(name ast.Ident, indexes []ast.Index, e ast.Expr) {
 // set records an assignment. A nil value is DEFAULT.
 func (a *assigner) set(name ast.Ident, indexes []ast.Index, value logical.Expr, source ast.Expr) {
 	table := a.target.scan.Table
-	position := a.targetColumn(table, name)
+	position := a.position(a.target, name)
 	c := &table.Columns[position]
 	earlier := slices.IndexFunc(a.assignments, func(s logical.Assignment) bool { return s.Position == position })
 	switch {
