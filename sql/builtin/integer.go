@@ -67,7 +67,7 @@ func errOutOfRange(t *types.Type) error {
 
 func errDivisionByZero() error { return sqlerr.New(sqlerr.DivisionByZero, "division by zero") }
 
-func errParameter(format string, args ...any) error {
+func errParameter(format string, args ...any) *sqlerr.Error {
 	return sqlerr.New(sqlerr.InvalidParameterValue, format, args...)
 }
 

@@ -265,3 +265,11 @@ func MapArray(array Value, f func(Value) (Value, error)) (Value, error) {
 	}
 	return NewShapedArray(array.Array().Dims, elems), nil
 }
+
+// ElemType returns the type of an array's elements, which is anyelement if the array's own is not known.
+func (t *Type) ElemType() *Type {
+	if t.Elem == nil {
+		return AnyElement
+	}
+	return t.Elem
+}

@@ -107,7 +107,7 @@ func (p *arrayParser) list(depth int) error {
 	if depth == MaxDims {
 		return errTooManyDims(MaxDims + 1)
 	}
-	if p.accept('}') {
+	if depth == 0 && p.accept('}') {
 		return nil
 	}
 	count := int32(0)

@@ -1,6 +1,7 @@
 package types
 
 import (
+	"math/rand/v2"
 	"time"
 	"unsafe"
 )
@@ -13,6 +14,7 @@ type Env struct {
 	StmtTime time.Time      // when the statement began
 	Arena    Arena
 	Resolver Resolver
+	Random   *rand.Rand // set by setseed
 	// Interrupted, if set, returns the error with which a long function should stop.
 	Interrupted func() error
 	// Host is the session. Upper packages assert it to an interface of their own.

@@ -102,6 +102,8 @@ func (floatForm) parse(_ *Env, t *Type, s string) (Value, error) {
 		return Null, errSyntax(t, s)
 	case err != nil || f == 0 && hasNonZeroMantissa(number):
 		return Null, sqlerr.New(sqlerr.NumericValueOutOfRange, `"%s" is out of range for type %s`, s, t)
+	case math.IsNaN(f):
+		f = math.Float64frombits(0x7FF8 << 48) // C's NaN, which clients may see in binary
 	}
 	return NewFloat(f), nil
 }

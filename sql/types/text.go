@@ -97,10 +97,15 @@ func octalEscape(s string) (byte, bool) {
 
 type byteaForm struct{}
 
-func (byteaForm) parse(_ *Env, t *Type, s string) (Value, error) {
+func (byteaForm) parse(_ *Env, _ *Type, s string) (Value, error) {
 	if digits, ok := strings.CutPrefix(s, `\x`); ok {
 		return DecodeHex(digits)
 	}
+	return DecodeEscapes(s)
+}
+
+// DecodeEscapes reads a bytea in which a backslash is doubled or begins three octal digits.
+func DecodeEscapes(s string) (Value, error) {
 	out := make([]byte, 0, len(s))
 	for s != "" {
 		b, isOctal := octalEscape(s)
@@ -112,7 +117,7 @@ func (byteaForm) parse(_ *Env, t *Type, s string) (Value, error) {
 		case strings.HasPrefix(s, `\\`):
 			out, s = append(out, '\\'), s[2:]
 		default:
-			return Null, sqlerr.New(sqlerr.InvalidTextRepresentation, "invalid input syntax for type %s", t)
+			return Null, sqlerr.New(sqlerr.InvalidTextRepresentation, "invalid input syntax for type bytea")
 		}
 	}
 	return NewBytes(out), nil

@@ -126,7 +126,7 @@ func (r *reading) take(t token) (err error) {
 		r.zone = nil
 		return r.mark(zonePart)
 	}
-	if !r.has(monthPart|dayPart) && (!r.timeOnly || r.seen == 0) {
+	if !r.has(monthPart|dayPart) && (!r.timeOnly || r.seen == 0 && strings.Count(t.text, "-") != 1) {
 		return r.compoundDate(t.text)
 	}
 	if clock, offset, ok := strings.Cut(t.text, "-"); ok && isDigit(t.text[0]) {
@@ -295,7 +295,9 @@ func (r *reading) specialWord(word string) error {
 	case "-infinity":
 		r.infinite = NegInf
 	}
-	r.year, r.month, r.day = Civil(date)
+	if r.year, r.month, r.day = Civil(date); r.year <= 0 {
+		r.year, r.bc = 1-r.year, true
+	}
 	return r.mark(given)
 }
 

@@ -219,3 +219,6 @@ func alignBig(d, e Decimal) (x, y *big.Int, scale int) {
 	scale = max(d.Scale(), e.Scale())
 	return shiftBig(d.coef(), scale-d.Scale()), shiftBig(e.coef(), scale-e.Scale()), scale
 }
+
+// PowerOfTen returns 10^n.
+func PowerOfTen(n int) Decimal { return NewBig(big.NewInt(1), -n) }

@@ -1,8 +1,0 @@
-package types
-
-type (
-	jsonForm  struct{ anyForm }
-	jsonbForm struct{ anyForm }
-)
-
-func appendJSONBKey(dst []byte, s string) []byte { return appendStringKey(dst, s) }
