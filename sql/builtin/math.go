@@ -175,7 +175,10 @@ func widthBucket(_ *env, args []value) (value, error) {
 	}
 	var c calculation
 	bucket, _ := c.do(decimal.Decimal.Div, c.mul(c.sub(x.Decimal(), low.Decimal()), whole(count)), c.sub(high.Decimal(), low.Decimal())).Floor().Int64()
-	return types.NewInt(bucket + 1), c.err
+	if c.err != nil {
+		return null, c.err
+	}
+	return checkedInt(types.Int4, bucket+1, true)
 }
 
 func isFinite(number value) bool {

@@ -79,7 +79,7 @@ func floatRank(f float64) uint64 {
 func Hash(seed uint64, v Value) uint64 {
 	switch v.kind {
 	case KindNull:
-		return mix(seed, 1<<63)
+		return mix(^seed, 0)
 	case KindInt, KindBool:
 		return mix(seed, uint64(v.num))
 	case KindText:

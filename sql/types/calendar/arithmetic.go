@@ -89,9 +89,11 @@ func Bin(stride Span, ts, origin int64) (int64, error) {
 	switch {
 	case !IsFinite(ts):
 		return ts, nil
+	case !IsFinite(origin):
+		return 0, errTimestampRange()
 	case stride.Months != 0:
 		return 0, sqlerr.New(sqlerr.FeatureNotSupported, "timestamps cannot be binned into intervals containing months or years")
-	case !ok || !near || !IsFinite(origin) || int64(stride.Days)*Day/Day != int64(stride.Days):
+	case !ok || !near || int64(stride.Days)*Day/Day != int64(stride.Days):
 		return 0, errSpanRange()
 	case length <= 0:
 		return 0, sqlerr.New(sqlerr.DatetimeFieldOverflow, "stride must be greater than zero")

@@ -15,6 +15,9 @@ const guardDigits = 12
 // maxExponent is the largest power of e that PostgreSQL computes.
 const maxExponent = 6000
 
+// log10E is cut where PostgreSQL cuts it, which decides the scale of results near a power of ten.
+const log10E = 0.434294481903252
+
 // resultScale is the scale that gives a result near 10^weight enough
 // significant digits, and no fewer decimals than its operands have.
 func resultScale(weight int, operands ...Decimal) int {
@@ -51,11 +54,11 @@ func (d Decimal) Exp() (Decimal, error) {
 	case x >= maxExponent:
 		return Decimal{}, errOverflow()
 	}
-	return d.expToScale(resultScale(int(max(x, -maxExponent)*math.Log10E), d))
+	return d.expToScale(resultScale(int(max(x, -maxExponent)*log10E), d))
 }
 
 func (d Decimal) expToScale(scale int) (Decimal, error) {
-	digits := scale + int(max(d.Float64(), -maxExponent)*math.Log10E) + guardDigits
+	digits := scale + int(max(d.Float64(), -maxExponent)*log10E) + guardDigits
 	if digits <= 0 {
 		return New(0, scale), nil
 	}
@@ -160,6 +163,8 @@ func (d Decimal) Pow(y Decimal) (Decimal, error) {
 		return Decimal{}, sqlerr.New(sqlerr.InvalidArgumentForPowerFunction, "zero raised to a negative power is undefined")
 	case d.Sign() < 0 && y.IsFinite() && !y.IsWhole():
 		return Decimal{}, sqlerr.New(sqlerr.InvalidArgumentForPowerFunction, "a negative number raised to a non-integer power yields a complex result")
+	case d == NegInf && y.Sign() > 0 && y.isOdd():
+		return NegInf, nil
 	case !d.IsFinite() || !y.IsFinite():
 		return FromFloat(math.Pow(d.Float64(), y.Float64()), 1), nil
 	}
@@ -170,11 +175,13 @@ func (d Decimal) Pow(y Decimal) (Decimal, error) {
 		return New(0, minSignificant), nil
 	}
 	result, err := d.Abs().powReal(y)
-	if parity, _ := y.Mod(New(2, 0)); d.Sign() < 0 && parity.Sign() != 0 {
+	if d.Sign() < 0 && y.isOdd() {
 		result = result.Neg()
 	}
 	return result, err
 }
+
+func (d Decimal) isOdd() bool { return d.IsWhole() && d.Trim().coef().Bit(0) == 1 }
 
 func (d Decimal) powInt(n int64, scale int) (Decimal, error) {
 	switch {
@@ -220,7 +227,7 @@ func (d Decimal) powReal(y Decimal) (Decimal, error) {
 	case exponent <= -maxExponent:
 		return New(0, maxResultScale), nil
 	}
-	weight := int(exponent * math.Log10E)
+	weight := int(exponent * log10E)
 	scale := resultScale(weight, d, y)
 	ln, err := d.viaAPD((*apd.Context).Ln, max(scale+weight, 0)+guardDigits+4)
 	if err == nil {

@@ -83,8 +83,9 @@ func FormatNumber(d decimal.Decimal, maxDigits int, template string) (string, er
 	if maxDigits > 0 && d.IsFinite() {
 		t.fraction = max(min(t.fraction, maxDigits-len(d.Abs().Round(0).String())), 0)
 	}
-	d = d.Round(min(t.fraction, decimal.MaxScale))
-	return t.layOut(t.places(d.Abs().String()), d.Sign() < 0), nil
+	rounded := d.Round(min(t.fraction, decimal.MaxScale))
+	negative := rounded.Sign() < 0 || maxDigits > 0 && d.Sign() < 0 // only floats have a negative zero
+	return t.layOut(t.places(rounded.Abs().String()), negative), nil
 }
 
 func (t *numberTemplate) roman(d decimal.Decimal) string {

@@ -93,7 +93,7 @@ func (f timeField) number(n, width int) string {
 		width = 0
 	}
 	text := fmt.Sprintf("%0*d", width, n)
-	if n < 0 {
+	if n < 0 && f.keyword != "DD" && f.keyword != "DDD" { // only in these does the sign take a digit's place
 		text = fmt.Sprintf("-%0*d", width, -n)
 	}
 	if f.ordinal.keyword != "" {

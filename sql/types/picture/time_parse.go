@@ -161,6 +161,10 @@ func (r *timeReader) has(key string) bool {
 }
 
 func (r *timeReader) result() (reading Reading, err error) {
+	iso := r.has("IYYY") || r.has("IW") || r.has("IDDD") || r.has("ID")
+	if iso && (r.has("YYYY") || r.has("MM") || r.has("DD") || r.has("DDD")) {
+		return reading, errInput("invalid combination of date conventions")
+	}
 	hour := r.found["HH24"] + r.found["HH12"]
 	if r.has("HH12") || r.has("PM") {
 		if hour < 1 && (r.has("HH12") || r.has("HH24")) || hour > 12 {
@@ -202,10 +206,7 @@ func (r *timeReader) year() int {
 
 func (r *timeReader) date() (int64, error) {
 	year, month, day := r.year(), max(r.found["MM"], 1), max(r.found["DD"], 1)
-	iso := r.has("IYYY") || r.has("IW") || r.has("IDDD") || r.has("ID")
 	switch {
-	case iso && (r.has("YYYY") || r.has("MM") || r.has("DD") || r.has("DDD")):
-		return 0, errInput("invalid combination of date conventions")
 	case r.has("J"):
 		return int64(r.found["J"]) - calendar.JulianEpoch, nil
 	case r.has("IW") || r.has("IDDD"):
