@@ -39,20 +39,15 @@ func (b *binder) subquery(e *ast.Subquery) logical.Expr {
 	result.Of = b.columns[inner.columns[0].id].Type
 	if e.Kind == ast.ArraySubquery {
 		result.Kind = logical.ArrayOfRows
-		if result.Of.IsArray() {
-			return construct("stack", logical.FunctionSyntax, result.Of, []logical.Expr{result}, stackElements)
+		if !result.Of.IsArray() {
+			result.Of = b.arrayOf(result.Of, e.Pos)
 		}
-		result.Of = b.arrayOf(result.Of, e.Pos)
 	}
 	if b.subqueryNames == nil {
 		b.subqueryNames = map[*ast.Subquery]string{}
 	}
 	b.subqueryNames[e] = inner.columns[0].name
 	return result
-}
-
-func stackElements(_ *types.Env, args []types.Value) (types.Value, error) {
-	return types.StackArrays(args[0].Elems())
 }
 
 // testRow compares left, a value or a row, with a row of the subquery.
