@@ -1,6 +1,8 @@
 package executor
 
 import (
+	"slices"
+
 	"github.com/ebresdb/ebresdb/btree"
 	"github.com/ebresdb/ebresdb/bufmgr"
 	"github.com/ebresdb/ebresdb/bufmgr/policy"
@@ -8,6 +10,15 @@ import (
 	"github.com/ebresdb/ebresdb/sql/plan"
 )
 
+const (
+	// keysAhead is how many keys of a list are looked up before the first one's row is fetched.
+	keysAhead = 16
+	// entriesAhead is the most rows of a range whose pages are asked for at once.
+	entriesAhead = 64
+)
+
+// indexScan fetches rows one at a time while they are in the pool. Once it meets misses, it looks ahead in
+// the index and has the pool read several heap pages at a time.
 type indexScan struct {
 	tableReader
 	tree      *btree.Tree
@@ -15,10 +26,17 @@ type indexScan struct {
 	backward  bool
 	keys      *keyRanges
 
-	entries btree.Cursor
 	pending []keyInterval // still to be sought
-	seeking bool          // entries is within an interval
-	run     uint64        // in which the heap cursor was opened
+	// Each interval that has been sought has a cursor. Those in ready stand on their first entry.
+	cursors, ready []*btree.Cursor
+	entries        *btree.Cursor // the one in use, or nil
+	run            uint64        // in which the heap cursor was opened
+
+	missed  bool // a row's page had to be read, since keys were last sought
+	misses  int  // in the current interval
+	covered int  // entries after the current one whose pages have been asked for
+	tids    []heap.TID
+	pages   []uint32
 }
 
 func (m *machine) indexScan(op *plan.IndexScan) operator {
@@ -27,8 +45,8 @@ func (m *machine) indexScan(op *plan.IndexScan) operator {
 	s.indexHint = s.hint
 	s.indexHint.Write = false
 	m.onClose(func() {
-		if s.run == m.Run {
-			_ = s.entries.Close() // dropping dead entries is a courtesy; vacuum does it otherwise
+		for _, cursor := range s.cursors {
+			_ = cursor.Close() // it drops dead entries as a courtesy; vacuum does so otherwise
 		}
 	})
 	return s
@@ -40,7 +58,7 @@ func (s *indexScan) Open() (err error) {
 		s.run = s.m.Run
 		s.cursor.Open(s.table.Heap, s.m.Txn, s.m.snapshot, s.hint)
 	}
-	s.standing, s.seeking = false, false
+	s.standing, s.entries, s.ready = false, nil, nil
 	s.pending, err = s.keys.intervals()
 	return err
 }
@@ -51,7 +69,7 @@ func (s *indexScan) Next() (bool, error) {
 		if ok, err := s.nextEntry(); !ok {
 			return false, err
 		}
-		found, err := s.cursor.Fetch(s.entries.TID())
+		found, err := s.fetch()
 		if err != nil {
 			return false, err
 		}
@@ -67,21 +85,82 @@ func (s *indexScan) Next() (bool, error) {
 }
 
 func (s *indexScan) nextEntry() (bool, error) {
-	for {
-		if s.seeking {
-			if ok, err := s.entries.Next(); ok || err != nil {
-				return ok && err == nil, err
-			}
+	if s.entries != nil {
+		if ok, err := s.entries.Next(); ok || err != nil {
+			return ok && err == nil, err
 		}
-		if s.seeking = len(s.pending) > 0; !s.seeking {
+	}
+	for s.entries = nil; len(s.ready) == 0; {
+		if len(s.pending) == 0 {
 			return false, nil
 		}
-		var next keyInterval
-		if last := len(s.pending) - 1; s.backward {
-			next, s.pending = s.pending[last], s.pending[:last]
-		} else {
-			next, s.pending = s.pending[0], s.pending[1:]
+		if err := s.seek(); err != nil {
+			return false, err
 		}
-		s.entries.Seek(s.tree, s.m.Txn, next.asRange(s.backward), s.indexHint)
 	}
+	s.entries, s.ready, s.misses, s.covered = s.ready[0], s.ready[1:], 0, 0
+	return true, nil
+}
+
+// seek looks up the next interval, or after a miss the next several.
+func (s *indexScan) seek() error {
+	wanted, found := 1, 0
+	if s.missed {
+		wanted, s.missed = keysAhead, false
+	}
+	for s.tids = s.tids[:0]; found < wanted && len(s.pending) > 0; {
+		if found == len(s.cursors) {
+			s.cursors = append(s.cursors, new(btree.Cursor))
+		}
+		cursor := s.cursors[found]
+		cursor.Seek(s.tree, s.m.Txn, s.nextInterval().asRange(s.backward), s.indexHint)
+		ok, err := cursor.Next()
+		if err != nil {
+			return err
+		}
+		if ok {
+			found, s.tids = found+1, append(s.tids, cursor.TID())
+		}
+	}
+	if s.ready = s.cursors[:found]; found > 1 {
+		s.prefetch()
+	}
+	return nil
+}
+
+func (s *indexScan) nextInterval() (next keyInterval) {
+	if last := len(s.pending) - 1; s.backward {
+		next, s.pending = s.pending[last], s.pending[:last]
+	} else {
+		next, s.pending = s.pending[0], s.pending[1:]
+	}
+	return next
+}
+
+// fetch moves to the current entry's row. It looks further ahead with each miss, so a scan that a LIMIT
+// cuts short wastes few reads.
+func (s *indexScan) fetch() (heap.Found, error) {
+	before := s.m.Txn.Buffers.Counts()
+	found, err := s.cursor.Fetch(s.entries.TID())
+	s.covered--
+	if after := s.m.Txn.Buffers.Counts(); after.Hits-before.Hits == after.Requests-before.Requests {
+		return found, err
+	}
+	if s.missed, s.misses = true, s.misses+1; s.misses > 2 && s.covered <= 0 {
+		window := min(2*s.misses, entriesAhead)
+		s.tids = s.entries.Upcoming(slices.Grow(s.tids[:0], window)[:0:window])
+		s.covered = len(s.tids)
+		s.prefetch()
+	}
+	return found, err
+}
+
+func (s *indexScan) prefetch() {
+	s.pages = s.pages[:0]
+	for _, tid := range s.tids {
+		s.pages = append(s.pages, tid.Page())
+	}
+	hint := s.hint
+	hint.Kind = policy.Heap
+	s.m.Txn.Buffers.Prefetch(s.table.Heap.File(), s.pages, hint)
 }
