@@ -13,9 +13,6 @@ func (s *Session) dependentsOf(p Part) []dependent {
 	var found []dependent
 	add := func(part Part, belongs bool) { found = append(found, dependent{part, p, belongs}) }
 	oid := p.object.Head().OID
-	if t, ok := p.object.(*Table); ok {
-		t.ownDependents(p, add)
-	}
 	for _, user := range s.Dependents(oid) {
 		if h := user.Head(); h.Schema == oid || h.Database == oid {
 			sequence, ok := user.(*Sequence)
@@ -35,6 +32,9 @@ func (s *Session) dependentsOf(p Part) []dependent {
 			}
 		}
 	}
+	if t, ok := p.object.(*Table); ok {
+		t.ownDependents(p, add)
+	}
 	return found
 }
 
@@ -51,6 +51,9 @@ func (v *View) needs(p Part) bool {
 // ownDependents adds the pieces of t that depend on p, which is t or another of its pieces.
 func (t *Table) ownDependents(p Part, add func(Part, bool)) {
 	position, column := int(p.id), p.kind == columnPart
+	if column {
+		add(Part{t, defaultPart, p.id}, true)
+	}
 	for _, index := range t.Indexes {
 		if column && index.Reads(position) {
 			add(IndexOf(t, index), true)

@@ -39,6 +39,7 @@ func (m modes) level() txn.Isolation {
 func (s *Session) bindSettings(loginRole string) error {
 	s.settings = s.cluster.Settings.NewSession(s.isSuperuser)
 	s.catalog.CheckSetting = s.settings.Check
+	s.catalog.OnTerminate(func() { s.terminate(errShutdown) })
 	var err error
 	for name, obey := range s.followers() {
 		err = errors.Join(err, s.settings.Bind(name, settings.Binding{Set: func(value string) error { obey(value); return nil }}))
