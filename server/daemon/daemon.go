@@ -84,12 +84,19 @@ func (s *Server) listen() error {
 	if err != nil {
 		return err
 	}
-	if role := s.cluster.Catalog.BootstrapRole(); !address.IP.IsLoopback() && role.Verifier == "" {
-		return fmt.Errorf("refusing to listen on %s, beyond loopback, while role %s has no password: give one with --password-file",
-			s.config.Listen, role.Name)
+	if err := checkExposure(address, s.cluster.Catalog.BootstrapRole()); err != nil {
+		return err
 	}
 	s.listener, err = net.Listen("tcp", address.String())
 	return err
+}
+
+func checkExposure(address *net.TCPAddr, superuser *catalog.Role) error {
+	if address.IP.IsLoopback() || superuser.Verifier != "" {
+		return nil
+	}
+	return fmt.Errorf("refusing to listen on %s, beyond loopback, while role %s has no password: give one with --password-file",
+		address, superuser.Name)
 }
 
 func (s *Server) bindSettings() error {

@@ -17,8 +17,7 @@ func (s *Session) sendError(severity string, err error) {
 	known := sqlerr.From(err)
 	s.cluster.Counters.Errors.Add(1)
 	// Only the server's own troubles are logged. Other errors may quote a statement, and so a password.
-	switch known.Code[:2] {
-	case "XX", "58", "53":
+	if class := known.Code[:2]; class == "XX" || class == "58" || (class == "53" && known.Code != sqlerr.TooManyConnections) {
 		s.cluster.Log.Error("statement failed", "pid", s.pid, "code", known.Code, "error", known.Message)
 	}
 	s.send('E', severity, known)

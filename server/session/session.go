@@ -199,7 +199,8 @@ func (s *Session) contain(work func() error) (err error) {
 		err = fmt.Errorf("internal error: %v", cause)
 		// Whatever was running may be half updated, so no plan is used again.
 		s.forgetPlans()
-		if s.tx != nil && s.tx.Buffers.Pinned() > 0 {
+		unclosed := s.contain(func() error { s.portals.failRunning(); return nil })
+		if unclosed != nil || (s.tx != nil && s.tx.Buffers.Pinned() > 0) {
 			err = fatal{err} // only the session's end gives pins back
 		}
 	}()
