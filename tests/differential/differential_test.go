@@ -36,13 +36,14 @@ func TestSameAnswersAsPostgres(t *testing.T) {
 	servertest.Exec(t, subject.Connect(t), "CREATE DATABASE unindexed")
 	urls := [...]string{reference, subject.URL(), strings.Replace(subject.URL(), "/postgres?", "/unindexed?", 1)}
 
-	var total tally
+	total := tally{errorCodes: map[string]int{}}
 	for seed := *firstSeed; total.statements < *statements; seed++ {
 		script := generateRound(seed)
 		saveScript(t, script)
 		total.runRound(t, urls, seed, script)
 	}
 	t.Logf("%d statements: %d gave rows, %d were errors, %d differed", total.statements, total.withRows, total.errors, len(total.differences))
+	t.Logf("errors by code: %v", total.errorCodes)
 	slices.SortStableFunc(total.differences, func(a, b difference) int { return cmp.Compare(len(a.sql), len(b.sql)) })
 	for _, d := range total.differences[:min(len(total.differences), *reported)] {
 		t.Errorf("seed %d: %s\n%s", d.seed, d.sql, d.detail)
@@ -54,6 +55,7 @@ func TestSameAnswersAsPostgres(t *testing.T) {
 
 type tally struct {
 	statements, withRows, errors int
+	errorCodes                   map[string]int
 	differences                  []difference
 }
 
@@ -95,6 +97,7 @@ func (total *tally) count(o outcome) {
 	total.statements++
 	if o.message != "" {
 		total.errors++
+		total.errorCodes[o.result[:5]]++
 	} else if len(o.rows) > 0 {
 		total.withRows++
 	}
@@ -120,7 +123,7 @@ type statement struct {
 	copyData   string
 	ordered    bool // its rows must come in one order
 	readOnly   bool
-	plainIndex bool // it only makes or favours an index
+	plainIndex bool // it only makes an index
 }
 
 func (s statement) String() string {

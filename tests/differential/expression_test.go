@@ -17,7 +17,7 @@ type generator struct {
 
 	aliases    int
 	withParams bool
-	params     [][]byte
+	params     map[string][]byte
 }
 
 type column struct {
@@ -65,17 +65,18 @@ func quote(s string) string { return "'" + strings.ReplaceAll(s, "'", "''") + "'
 // untyped returns a value of k as a quoted literal or a parameter.
 func (g *generator) untyped(k *kind) string {
 	text, isNull := g.constant(k.values), g.constants.IntN(10) == 0
+	name := fmt.Sprintf("$%d", len(g.params)+1)
 	switch {
 	case g.withParams && isNull:
-		g.params = append(g.params, nil)
+		g.params[name] = nil
 	case g.withParams:
-		g.params = append(g.params, []byte(text))
+		g.params[name] = []byte(text)
 	case isNull:
 		return "NULL"
 	default:
 		return quote(text)
 	}
-	return fmt.Sprintf("$%d", len(g.params))
+	return name
 }
 
 func (g *generator) literal(k *kind) string {

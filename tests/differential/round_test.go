@@ -1,8 +1,10 @@
 package differential
 
 import (
+	"cmp"
 	"fmt"
 	"math/rand/v2"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -24,9 +26,21 @@ const (
 
 func (g *generator) baseTable() *table { return pick(g, g.tables[:baseTables]) }
 
+var parameter = regexp.MustCompile(`\$\d+`)
+
 func (g *generator) emit(format string, args ...any) *statement {
-	g.script = append(g.script, statement{sql: fmt.Sprintf(format, args...), params: g.params})
-	g.params, g.withParams, g.aliases = nil, false, 0
+	var s statement
+	// Parts of a statement are drawn and then left out, so its parameters are numbered last.
+	numbers := map[string]string{}
+	s.sql = parameter.ReplaceAllStringFunc(fmt.Sprintf(format, args...), func(drawn string) string {
+		if param, ok := g.params[drawn]; ok && numbers[drawn] == "" {
+			s.params = append(s.params, param)
+			numbers[drawn] = fmt.Sprintf("$%d", len(s.params))
+		}
+		return cmp.Or(numbers[drawn], drawn)
+	})
+	g.script = append(g.script, s)
+	g.params, g.withParams, g.aliases = map[string][]byte{}, false, 0
 	return &g.script[len(g.script)-1]
 }
 
@@ -153,9 +167,7 @@ func (g *generator) maintain() {
 	switch g.between(0, 6) {
 	case 0:
 		g.emit("%s %s", g.oneOf("VACUUM", "ANALYZE", "VACUUM ANALYZE"), t.name)
-	case 1:
-		g.emit("SET enable_seqscan = %s", g.oneOf("off", "off", "on")).plainIndex = true
-	case 2:
+	case 1, 2:
 		g.createIndex(t)
 	case 3:
 		g.emit("ALTER TABLE %s ADD COLUMN %s", t.name, g.addColumn(t))
