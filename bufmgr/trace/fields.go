@@ -51,7 +51,16 @@ func split(dst [][]byte, line []byte, delimiter byte) ([][]byte, error) {
 	return dst, nil
 }
 
+// unwrap returns a bare field at once. Blanks and quotes sort below the other
+// ASCII characters, and so, as signed bytes, does all that is not ASCII.
 func unwrap(field []byte) []byte {
+	if len(field) == 0 || int8(field[0]) > '"' && int8(field[len(field)-1]) > '"' {
+		return field
+	}
+	return unwrapPadded(field)
+}
+
+func unwrapPadded(field []byte) []byte {
 	field = textio.Trim(field)
 	if n := len(field); n >= 2 && field[0] == '"' && field[n-1] == '"' {
 		return textio.Trim(field[1 : n-1])
@@ -140,6 +149,9 @@ func lower(word []byte, buf *[16]byte) []byte {
 
 // parseOp reads a word, or the hexadecimal code of a SCSI command.
 func parseOp(field []byte) (write bool, err error) {
+	if len(field) == 1 && (field[0] == 'R' || field[0] == 'W') {
+		return field[0] == 'W', nil
+	}
 	var buf [16]byte
 	switch string(bytes.TrimPrefix(lower(field, &buf), []byte("0x"))) {
 	case "r", "read", "rd", "get", "08", "28", "a8", "88":
@@ -168,6 +180,14 @@ func parseIsWrite(field []byte) (bool, error) {
 // findWord returns the highest position in known of any word of the field, or 0.
 // It skips unknown words, which a later release may have added.
 func findWord(field []byte, known []string) (found int) {
+	if len(field) == 0 {
+		return 0
+	}
+	for i, word := range known {
+		if word == string(field) {
+			return i
+		}
+	}
 	var buf [16]byte
 	for len(field) > 0 {
 		end := 0
