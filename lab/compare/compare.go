@@ -133,7 +133,7 @@ func (c *comparison) onRunningServer(ctx context.Context) (err error) {
 				return err
 			}
 		}
-		first += c.Warmup + share
+		first += share // so the counted transactions are those of a single round
 		slices.Reverse(order)
 	}
 	if err := saved.restore(c.URL); err != nil { // the check is quicker in the server's own pool
