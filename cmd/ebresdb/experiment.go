@@ -145,6 +145,8 @@ func commandLine(cmd *cobra.Command, args []string) string {
 		case !flag.Changed && !slices.Contains([]string{"policies", "pools", "warehouses", "transactions"}, flag.Name):
 		case flag.Name == "url":
 			words = append(words, "--url", "URL")
+		case strings.HasSuffix(flag.Value.Type(), "Slice"):
+			words = append(words, "--"+flag.Name, strings.Trim(value, "[]"))
 		case flag.NoOptDefVal == "":
 			words = append(words, "--"+flag.Name, value)
 		case value == flag.NoOptDefVal:

@@ -36,9 +36,10 @@ func newTraceGenCommand() *cobra.Command {
 	base := flags.String("base", "", "trace to splice in (default: a Zipf trace)")
 	flags.Int64Var(&params.Length, "length", 1100, "pages in a scan, flood or burst")
 	flags.Int64Var(&params.At, "at", -1, "requests before the scan; -1 is the middle")
-	flags.Int64Var(&params.Every, "every", 0, "repeat the scan after this many requests")
+	flags.Int64Var(&params.Every, "every", 0, "repeat the scan, or shift, after this many requests")
 	flags.BoolVar(&params.Hints, "hints", false, "mark scans and loops with the hint that the server would give")
 	options, output := traceInputFlags(cmd), traceOutputFlags(cmd)
+	flags.Lookup("to").Usage += "; for classify, plain or the binary accesses"
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		i := slices.Index(cmd.ValidArgs, strings.ToLower(args[0]))
@@ -65,6 +66,9 @@ func newTraceGenCommand() *cobra.Command {
 		requests, err := pattern.Make(params)
 		if err != nil {
 			return err
+		}
+		if output.wantsAccessLog() {
+			return output.writeAccessLog(cmd, pattern, params, requests)
 		}
 		return output.write(cmd, requests, params.Hints || *base != "")
 	}

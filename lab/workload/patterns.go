@@ -21,7 +21,7 @@ type Params struct {
 	Base   Requests // the ordinary work around a scan or a flood; nil means Zipf
 	Length int64    // pages of a scan or a flood
 	At     int64    // requests before the first scan; negative means half of them
-	Every  int64    // requests between scans; 0 means one scan
+	Every  int64    // requests between scans, or shifts; 0 means one scan
 	Hints  bool     // scans, floods and loops say what they are
 }
 
@@ -61,6 +61,8 @@ func Patterns() []Pattern {
 	return []Pattern{
 		{"zipf", "independent requests with Zipf popularity", append(random, "skew"), simple(Params.zipf)},
 		{"uniform", "independent requests, every page as likely", random, simple(Params.uniform)},
+		{"shifting", "Zipf, with other pages popular in each of five phases", slices.Concat(random, []string{"skew", "every"}), simple(Params.shifting)},
+		{"tpce", "independent requests, skewed in the manner of TPC-E's non-uniform function", random, simple(Params.tpce)},
 		{"loop", "all pages in order, again and again", append(random, "hints"), simple(Params.loop)},
 		{"scan", "the base with a scan of new pages injected (EBRES thesis, 5.4)", slices.Concat(spliced, []string{"at", "every"}), splice(splicer.injectScans)},
 		{"acme-a", "10,000 requests of the base, then a sequential flood: defeats LRU", spliced, splice(splicer.flooded)},
