@@ -30,6 +30,9 @@ func (s *Session) Commit() error {
 	return nil
 }
 
+// HasChanges reports whether the open transaction has changed the catalog.
+func (s *Session) HasChanges() bool { return len(s.changes) > 0 }
+
 // prepareCommit stores the changed descriptors and arranges for the commit to publish them.
 // It returns the files that nothing will own afterwards.
 func (s *Session) prepareCommit() (obsolete []uint32, err error) {

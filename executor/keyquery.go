@@ -37,7 +37,7 @@ func (s *Session) runKeyQuery(key *catalog.ForeignKey, job keyJob, params []type
 	// A child counts even if the transaction's snapshot cannot see it; a parent does not.
 	var snapshot txn.Snapshot
 	if job != findParent {
-		snapshot = s.Txn.LatestSnapshot()
+		snapshot = s.Txn.CascadeSnapshot()
 	} else if snapshot, err = s.Txn.Snapshot(); err != nil {
 		return false, err
 	}

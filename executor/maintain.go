@@ -140,7 +140,7 @@ func (x *indexer) eachLiveEntry(visit func(key []byte, row *heap.Cursor) error) 
 		if ok, err := entries.Next(); !ok {
 			return err
 		}
-		found, err := row.Fetch(entries.TID())
+		found, err := row.Find(entries.TID())
 		if found == heap.Visible && err == nil {
 			err = visit(entries.Key(), &row)
 		}

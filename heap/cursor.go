@@ -90,6 +90,11 @@ func (c *Cursor) TID() TID      { return c.tid }
 func (c *Cursor) Xmin() txn.XID { return c.xmin }
 func (c *Cursor) Xmax() txn.XID { return c.xmax }
 
+// ScannedRoot returns the root of the chain of the row that Next has just found.
+func (c *Cursor) ScannedRoot() TID {
+	return txn.MakeTID(c.tid.Page(), c.scan.image.rootOf(c.tid.Slot()))
+}
+
 // WrittenByCommand reports whether, after LockLatest, the row is one that this
 // transaction wrote after the snapshot.
 func (c *Cursor) WrittenByCommand() bool { return c.ownCommand }
@@ -204,6 +209,15 @@ const (
 
 // Fetch moves to the visible version of the row that an index entry points to.
 func (c *Cursor) Fetch(root TID) (Found, error) {
+	found, err := c.Find(root)
+	if found == Visible && err == nil {
+		c.noteAccess(root)
+	}
+	return found, err
+}
+
+// Find is Fetch for maintenance, which is not counted as an access to the row.
+func (c *Cursor) Find(root TID) (Found, error) {
 	if err := c.pin(root.Page()); err != nil {
 		return Invisible, err
 	}
@@ -213,7 +227,7 @@ func (c *Cursor) Fetch(root TID) (Found, error) {
 	if found != Visible || err != nil {
 		return found, err
 	}
-	return Visible, c.fetchedRow()
+	return Visible, c.completeRow()
 }
 
 func (c *Cursor) searchChain(p *page, root TID) (Found, error) {
@@ -246,12 +260,11 @@ func (c *Cursor) arrive(tid TID, v version) error {
 	return nil
 }
 
-func (c *Cursor) fetchedRow() error {
+func (c *Cursor) noteAccess(root TID) {
 	c.fetched++
-	if o := c.table.observer.Load(); o != nil {
-		(*o).Accessed(c.table.file.ID(), c.tid)
+	if o := c.tx.Manager().Observer(); o != nil {
+		o.Accessed(c.table.file.ID(), root)
 	}
-	return c.completeRow()
 }
 
 // FetchVersion moves to exactly this version, if there is one and it is visible.
@@ -272,5 +285,6 @@ func (c *Cursor) FetchVersion(tid TID) (visible bool, err error) {
 	if !visible || err != nil {
 		return false, err
 	}
-	return true, c.fetchedRow()
+	c.fetched++
+	return true, c.completeRow()
 }

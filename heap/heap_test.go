@@ -176,6 +176,7 @@ func TestLiveness(t *testing.T) {
 type journal []string
 
 func (j *journal) Accessed(_ uint32, row TID)   { *j = append(*j, row.String()) }
+func (j *journal) Freed(_ uint32, row TID)      { *j = append(*j, "freed "+row.String()) }
 func (j *journal) Moved(_ uint32, from, to TID) { *j = append(*j, from.String()+to.String()) }
 
 func TestRelocateGathersRowsAndTellsTheObserver(t *testing.T) {
@@ -183,13 +184,16 @@ func TestRelocateGathersRowsAndTellsTheObserver(t *testing.T) {
 	roots, tx := []TID{f.seed("a"), f.seed("b")}, f.begin()
 	var seen journal
 	var place Placement
-	f.table.Observe(&seen)
+	f.update(tx, roots[0], "a", Change{})
+	f.Manager.Observe(&seen)
 	for _, root := range roots {
 		u, err := f.on(tx, root).Relocate(&place)
 		f.is(Done)(u.Outcome, err)
 	}
 	f.expect(f.cursor(tx), "a", "b")
-	if want := (journal{"(0,1)", "(0,1)(1,1)", "(0,2)", "(0,2)(1,2)"}); !slices.Equal(seen, want) {
+	must(t, tx.Commit())
+	f.vacuum()
+	if want := (journal{"(0,1)", "(0,1)(1,1)", "(0,2)", "(0,2)(1,2)", "freed (0,1)", "freed (0,2)"}); !slices.Equal(seen, want) {
 		t.Errorf("observed %q", seen)
 	}
 }
@@ -220,12 +224,11 @@ func TestInsertPassesPagesThatAreAlmostEmptyEnough(t *testing.T) {
 	f := newFixture(t)
 	tx := f.begin()
 	for range 2 {
-		var place Placement
-		w, err := f.table.newWriter(tx, noHint)
-		must(t, err)
-		tid, err := w.place(&draft{stamp: w.stamp}, &place)
-		must(t, err)
-		f.table.free.record(tid.Page(), pageSpace-slotSize)
+		f.insert(tx, "")
+		f.table.target.Store(0)
+	}
+	for page := range f.table.Pages() {
+		f.table.free.record(page, pageSpace-slotSize)
 	}
 	f.table.SetFillFactor(10)
 	if tid := f.insert(tx, strings.Repeat("x", 2000)); tid.Page() != 2 {

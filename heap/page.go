@@ -94,6 +94,18 @@ func (p *page) chainNext(v version) (uint16, version) {
 	return 0, nil
 }
 
+// rootOf returns the root of the chain that the version in slot i belongs to.
+func (p *page) rootOf(i uint16) uint16 {
+	for root := uint16(1); p.version(i).is(heapOnly) && root <= p.slotCount(); root++ {
+		for at, v := p.chainStart(root); v != nil; at, v = p.chainNext(v) {
+			if at == i {
+				return root
+			}
+		}
+	}
+	return i
+}
+
 // copyFrom makes p a copy of source, without its gap.
 func (p *page) copyFrom(source *page) {
 	copy(p[:source.slotsEnd()], source[:])

@@ -15,9 +15,8 @@ type TID = txn.TID
 
 // Table is a heap. A file has one Table, which all sessions share.
 type Table struct {
-	file     *bufmgr.File
-	reserve  atomic.Int32 // bytes of each page that inserts leave for updates
-	observer atomic.Pointer[Observer]
+	file    *bufmgr.File
+	reserve atomic.Int32 // bytes of each page that inserts leave for updates
 
 	target   atomic.Uint32 // one more than the page that inserts try first; 0 for none
 	targetMu sync.Mutex    // for choosing the next one
@@ -41,24 +40,6 @@ func (t *Table) Pages() uint32      { return t.file.Pages() }
 // SetFillFactor sets how full inserts make a page, from 10 to 100 percent.
 func (t *Table) SetFillFactor(percent int) {
 	t.reserve.Store(int32(bufmgr.PageSize * (100 - percent) / 100))
-}
-
-// Observer follows a table's rows. It is called by the sessions themselves, with no
-// latch held, and hears nothing of rollbacks.
-type Observer interface {
-	// Accessed reports that a cursor fetched a version by its address.
-	Accessed(file uint32, row TID)
-	// Moved reports that an update made a new version of a row.
-	Moved(file uint32, from, to TID)
-}
-
-// Observe sets the observer; nil is none.
-func (t *Table) Observe(o Observer) {
-	if o == nil {
-		t.observer.Store(nil)
-		return
-	}
-	t.observer.Store(&o)
 }
 
 func (t *Table) corrupt(page uint32, problem string) error {

@@ -63,7 +63,8 @@ func (c *Cursor) LockLatest(root TID, mode txn.RowMode) (bool, error) {
 			return false, err
 		}
 	}
-	return true, c.fetchedRow()
+	c.noteAccess(root)
+	return true, c.completeRow()
 }
 
 func (c *Cursor) fetchLatest(root TID) (bool, error) {

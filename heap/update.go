@@ -26,6 +26,9 @@ const longChain = 16
 
 // claimForWrite returns with the row's page latched if the outcome is Done.
 func (c *Cursor) claimForWrite(mode txn.RowMode) (writer, Outcome, error) {
+	if c.snap.Forbids(c.xmin) {
+		return writer{}, 0, errConcurrentUpdate()
+	}
 	w, err := c.table.newWriter(c.tx, bufmgr.Hint{Tag: c.hint.Tag})
 	if err != nil {
 		return w, 0, err
@@ -69,16 +72,6 @@ func (c *Cursor) Update(row []byte, change Change) (Updated, error) {
 	return c.update(row, change, nil)
 }
 
-// Placement gathers relocated rows of one table on fresh pages. The zero value is ready.
-type Placement struct {
-	target uint32 // one more than the page being filled
-}
-
-// Relocate moves the current row, unchanged, to the placement's pages.
-func (c *Cursor) Relocate(to *Placement) (Updated, error) {
-	return c.update(c.row, Change{Indexed: true}, to)
-}
-
 func (c *Cursor) update(row []byte, change Change, to *Placement) (Updated, error) {
 	mode, flags := txn.ForNoKeyUpdate, endFlags(0)
 	if change.Key {
@@ -96,10 +89,16 @@ func (c *Cursor) update(row []byte, change Change, to *Placement) (Updated, erro
 	if u.hot {
 		w.tally.HotUpdated++
 	}
-	if o := c.table.observer.Load(); o != nil {
-		(*o).Moved(c.table.file.ID(), c.tid, u.made)
+	if o := c.tx.Manager().Observer(); o != nil && !u.hot {
+		o.Moved(c.table.file.ID(), c.pinnedRoot(), u.made)
 	}
 	return Updated{Done, u.made, !u.hot}, w.endChunks(u.oldChunks)
+}
+
+func (c *Cursor) pinnedRoot() TID {
+	c.pinned.RLock()
+	defer c.pinned.RUnlock()
+	return txn.MakeTID(c.tid.Page(), pageOf(c.pinned).rootOf(c.tid.Slot()))
 }
 
 // update is the writing of a new version, once the old one is claimed.
@@ -198,28 +197,4 @@ func (u *update) endOld(e editor) {
 	if u.made != 0 {
 		u.tx.CarryRowLocks(u.table.file.ID(), u.tid, u.made)
 	}
-}
-
-// place stores d on the placement's page, or starts a fresh one.
-func (w *writer) place(d *draft, to *Placement) (tid TID, err error) {
-	add := func(e editor) error {
-		if slot := e.add(d, int(w.reserve.Load())); slot != 0 {
-			tid = txn.MakeTID(e.buffer.Number(), slot)
-		}
-		return w.commit(e)
-	}
-	if to.target != 0 {
-		if err := w.editPage(w.tx, to.target-1, w.hint, add); tid != 0 || err != nil {
-			return tid, err
-		}
-	}
-	b, err := w.tx.Buffers.Extend(w.file, w.hint)
-	if err != nil {
-		return 0, err
-	}
-	defer w.tx.Buffers.Unpin(b)
-	defer b.Unlock()
-	to.target = b.Number() + 1
-	err = add(edit(w.tx, b))
-	return tid, err
 }

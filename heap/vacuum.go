@@ -147,8 +147,10 @@ func (v *vacuum) freeDeadSlots() error {
 		return err
 	}
 	for _, number := range slices.Sorted(maps.Keys(v.deadSlots)) {
+		dead := v.deadSlots[number]
+		v.announce(number, &dead)
 		err := v.tidy(number, writing(v.hint), func(e editor) error {
-			e.freeSlots(new(v.deadSlots[number]))
+			e.freeSlots(&dead)
 			return nil
 		})
 		if err != nil {
@@ -157,4 +159,14 @@ func (v *vacuum) freeDeadSlots() error {
 	}
 	clear(v.deadSlots)
 	return nil
+}
+
+// announce tells the observer of dead slots before another row can have them.
+func (v *vacuum) announce(number uint32, dead *txn.SlotSet) {
+	o := v.tx.Manager().Observer()
+	for i := uint16(1); o != nil && i <= txn.MaxSlot; i++ {
+		if dead.Has(i) {
+			o.Freed(v.file.ID(), txn.MakeTID(number, i))
+		}
+	}
 }

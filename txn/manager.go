@@ -25,6 +25,8 @@ type Manager struct {
 	durable  atomic.Pointer[view]
 	sessions atomic.Pointer[[]*Txn] // replaced, never changed
 
+	observer atomic.Pointer[Observer]
+
 	horizon    atomic.Uint64 // the highest ever computed
 	horizonSeq atomic.Uint64 // of the durable view that it was last computed from
 

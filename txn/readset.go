@@ -48,6 +48,8 @@ func (s *readSet) add(file uint32, change func(*fileReads)) {
 	}
 }
 
+func (s *readSet) addFile(file uint32) { s.add(file, func(f *fileReads) { f.whole = true }) }
+
 func (s *readSet) covers(file uint32, test func(*fileReads) bool) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -69,8 +71,29 @@ func (t *Txn) Tracked() bool { return t.serial != nil }
 
 // ReadFile reports a scan of a whole file.
 func (t *Txn) ReadFile(file uint32) error {
-	t.serial.reads.add(file, func(f *fileReads) { f.whole = true })
+	t.serial.reads.addFile(file)
 	return t.serial.check()
+}
+
+// Shuffle announces that t will move rows of a file without changing them. Reads are
+// tracked by address, so every SERIALIZABLE transaction that t overlaps counts as
+// having read the whole file.
+func (t *Txn) Shuffle(file uint32) {
+	c := &t.m.conflicts
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.shuffled = append(c.shuffled, file)
+	for _, s := range slices.Concat(c.active, c.committed) {
+		s.reads.addFile(file)
+	}
+	end := func() {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		i := slices.Index(c.shuffled, file)
+		c.shuffled = slices.Delete(c.shuffled, i, i+1)
+	}
+	t.OnCommit(end)
+	t.OnRollback(end)
 }
 
 // ReadRow reports the reading of one row version.

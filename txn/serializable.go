@@ -20,6 +20,7 @@ type conflicts struct {
 	active    []*serial
 	committed []*serial // by commit time; kept while any other may overlap them
 	byXID     map[XID]*serial
+	shuffled  []uint32 // the files that Shuffle is in force for
 }
 
 // detailedCommits is how many committed transactions keep their exact reads. Older
@@ -106,6 +107,9 @@ func (t *Txn) beginSerializable() error {
 	t.first = t.pinView()
 	t.serial = &serial{tx: t, readOnly: t.ReadOnly, start: t.first.seq}
 	c.active = append(c.active, t.serial)
+	for _, file := range c.shuffled {
+		t.serial.reads.addFile(file)
+	}
 	for _, x := range t.xids {
 		c.byXID[x], t.serial.xids = t.serial, append(t.serial.xids, x)
 	}

@@ -8,6 +8,7 @@ type Snapshot struct {
 	epoch   uint64
 	command Command
 	tracked bool
+	guarded bool // see CascadeSnapshot
 }
 
 // Snapshot starts a new command and returns its snapshot: a fresh one in Read
@@ -26,13 +27,26 @@ func (t *Txn) Snapshot() (Snapshot, error) {
 		}
 	}
 	t.snapshots++
-	return Snapshot{t.first, t, t.epoch, t.commands.advance(), t.serial != nil}, nil
+	return Snapshot{view: t.first, tx: t, epoch: t.epoch, command: t.commands.advance(), tracked: t.serial != nil}, nil
 }
 
 // LatestSnapshot starts a new command and returns a fresh snapshot at any level.
 // SERIALIZABLE does not track what is read with it.
 func (t *Txn) LatestSnapshot() Snapshot {
 	return Snapshot{view: t.pinView(), tx: t, epoch: t.epoch, command: t.commands.advance()}
+}
+
+// CascadeSnapshot is LatestSnapshot for the actions of a foreign key. Above Read
+// Committed they find rows that the transaction cannot see, but must not change them.
+func (t *Txn) CascadeSnapshot() Snapshot {
+	s := t.LatestSnapshot()
+	s.guarded = t.isolation != ReadCommitted && t.first != nil
+	return s
+}
+
+// Forbids reports whether changing a version that x made would be such a case.
+func (s *Snapshot) Forbids(x XID) bool {
+	return s.guarded && s.tx.first.status(x) != Committed && !s.tx.Owns(x)
 }
 
 // pinView returns the current view and holds the horizon back for it. A Horizon

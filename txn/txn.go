@@ -61,6 +61,10 @@ func (m *Manager) NewTxn(session int32, buffers *bufmgr.Session) *Txn {
 	return t
 }
 
+// Sibling returns a second transaction object for t's session and goroutine. It must
+// never wait for a lock: deadlock detection cannot know that t is waiting for it.
+func (t *Txn) Sibling() *Txn { return t.m.NewTxn(t.session, t.Buffers) }
+
 // Close rolls back and drops the session's locks.
 func (t *Txn) Close() {
 	t.Rollback()

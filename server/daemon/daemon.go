@@ -20,6 +20,7 @@ import (
 	"github.com/ebresdb/ebresdb/server/buffers"
 	_ "github.com/ebresdb/ebresdb/server/locks" // registers pg_locks and the advisory lock functions
 	"github.com/ebresdb/ebresdb/server/metrics"
+	"github.com/ebresdb/ebresdb/server/rowheat"
 	"github.com/ebresdb/ebresdb/server/session"
 	"github.com/ebresdb/ebresdb/server/settings"
 	"github.com/ebresdb/ebresdb/storage"
@@ -101,6 +102,7 @@ func checkExposure(address *net.TCPAddr, superuser *catalog.Role) error {
 
 func (s *Server) bindSettings() error {
 	all, store := s.cluster.Settings, s.cluster.Store
+	s.cluster.Rows = rowheat.NewRecorder(s.cluster.Catalog)
 	logBytes, interval := int64(all.Int("max_wal_size"))<<20, time.Duration(all.Int("checkpoint_timeout"))*time.Second
 	follow := func(name string, obey func(string)) error {
 		return all.Bind(name, settings.Binding{Set: func(value string) error {
@@ -118,6 +120,7 @@ func (s *Server) bindSettings() error {
 	}
 	return errors.Join(
 		buffers.Bind(all, store),
+		s.cluster.Rows.Bind(all),
 		follow("auto_checkpoint", func(v string) { store.SetAutoCheckpoint(v == "on") }),
 		follow("max_wal_size", func(v string) { logBytes = int64(settings.Number(v)) << 20 }),
 		follow("checkpoint_timeout", func(v string) { interval = time.Duration(settings.Number(v)) * time.Second }),

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/ebresdb/ebresdb/catalog"
+	"github.com/ebresdb/ebresdb/server/rowheat"
 	"github.com/ebresdb/ebresdb/server/settings"
 	"github.com/ebresdb/ebresdb/sql/sqlerr"
 	"github.com/ebresdb/ebresdb/storage"
@@ -25,6 +26,7 @@ type Cluster struct {
 	Store    *storage.Store
 	Catalog  *catalog.Catalog
 	Settings *settings.Server
+	Rows     *rowheat.Recorder
 	Log      *slog.Logger
 	TLS      *tls.Config // nil refuses encryption
 	Started  time.Time
@@ -46,6 +48,9 @@ var (
 	errShutdown   = sqlerr.New(sqlerr.AdminShutdown, "terminating connection due to administrator command")
 	errServerFull = sqlerr.New(sqlerr.TooManyConnections, "sorry, too many clients already")
 )
+
+// RowRecorder implements rowheat.Host.
+func (s *Session) RowRecorder() *rowheat.Recorder { return s.cluster.Rows }
 
 // register gives a session its pid.
 func (c *Cluster) register(s *Session) error {

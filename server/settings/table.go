@@ -20,6 +20,9 @@ var bufferSettings = []*Definition{
 	{Name: "buffer_shadow_sampling", Scope: ServerWide, Kind: Real, Default: "0", Max: 1, Doc: "The share of pages that shadows follow; at 0 the pool chooses."},
 	{Name: "buffer_trace", Scope: ServerWide, Doc: "The file under traces/ that records page requests."},
 	{Name: "buffer_hints", Kind: Bool, Default: "on", Doc: "Passes the executor's scan hints to the policy."},
+	{Name: "row_sampling", Scope: ServerWide, Kind: Real, Default: "0", Max: 1, Doc: "The share of row accesses that are logged for hot and cold classification."},
+	{Name: "row_tracking", Scope: ServerWide, Kind: Enum, Default: "off", Choices: []string{"off", "2qcold", "arcold"}, Doc: "The method that classifies the logged row accesses as they come."},
+	{Name: "row_hot_share", Scope: ServerWide, Kind: Real, Default: "0.1", Max: 1, Doc: "The share of a table's rows that row_tracking and pg_stat_hot_rows call hot."},
 }
 
 var serverSettings = []*Definition{

@@ -29,7 +29,7 @@ const (
 var background = context.Background()
 
 func startServer(t *testing.T) string {
-	return servertest.Start(t, servertest.Options{Config: server.Config{PoolSize: "64"}}).URL()
+	return servertest.InMemory(t, server.Config{PoolSize: "64"}).URL()
 }
 
 // workload runs random transactions on several connections at once.
