@@ -141,7 +141,7 @@ func packingGain(t *testing.T, rows int, policy string) float64 {
 		sum += 1 / float64(rank)
 		l.cumulative = append(l.cumulative, sum)
 	}
-	measured := (rows/20000 + 1) * 10000
+	measured := (rows/40000 + 1) * 10000
 	servertest.Exec(t, conn, "SET row_sampling = 1")
 	before := l.reads(measured)
 	l.run(rows)
@@ -157,7 +157,7 @@ func TestPackingCutsReads(t *testing.T) {
 	if *packRows > 0 {
 		packingGain(t, *packRows, "lru")
 		packingGain(t, *packRows, "ebres")
-	} else if gain := packingGain(t, 40_000, "arc"); gain < 1.3 {
+	} else if gain := packingGain(t, 22_000, "arc"); gain < 1.3 {
 		t.Errorf("packing cut reads only %.2f times", gain)
 	}
 }

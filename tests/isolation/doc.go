@@ -1,6 +1,7 @@
 // Package isolation tests concurrent transactions over the wire: scripted
 // interleavings, whose outcomes are also checked against PostgreSQL, and random
-// workloads, whose histories are checked for anomalies. It holds only tests.
+// workloads, whose histories are checked for anomalies. It holds only tests, and
+// is part of the engine's inside.
 //
 // A file in testdata holds scripts. Lines before the first script are the setup of all:
 //
