@@ -75,7 +75,7 @@ func (s *Session) PrepareBound(bound *logical.Statement) (*Statement, error) {
 	}
 	logical.WalkNodes(bound.Root, st.survey)
 	var err error
-	st.plan, err = plan.Build(bound, st.usableIndexes)
+	st.plan, err = plan.Build(bound, s.Env, st.usableIndexes)
 	return st, err
 }
 

@@ -2,7 +2,7 @@
 //
 // Planning has three passes:
 //
-//  1. normalize folds single-use CTEs into their readers and turns IN subqueries into joins.
+//  1. normalize folds constants, inlines single-use CTEs and turns IN subqueries into joins.
 //  2. plan descends the tree with the conditions that apply, pushes each as far down as it can go, and
 //     picks indexes and join orders by cost.
 //  3. finish plans the subqueries and works out which columns each node has to read or carry.

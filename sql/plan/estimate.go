@@ -14,8 +14,8 @@ const (
 	rowCost     = 1.0
 	testCost    = 0.25
 	pageCost    = 5.0
-	descentCost = 12.0 // from an index's root to a leaf
-	entryCost   = 2.5
+	descentCost = 18.0 // from an index's root to a leaf
+	entryCost   = 3.5
 	hashCost    = 3.0
 	writeCost   = 30.0
 )

@@ -10,12 +10,11 @@ import (
 type normalizer struct {
 	*planner
 	readers map[*logical.CTE]int
-	folded  map[*logical.CTE]bool
+	inlined map[*logical.CTE]bool
 }
 
 func (p *planner) normalize(root logical.Node) logical.Node {
 	z := normalizer{p, map[*logical.CTE]int{}, map[*logical.CTE]bool{}}
-	rewritable := false
 	logical.WalkNodes(root, func(n logical.Node) {
 		switch n := n.(type) {
 		case *logical.Scan:
@@ -24,26 +23,22 @@ func (p *planner) normalize(root logical.Node) logical.Node {
 			}
 		case *logical.CTEScan:
 			z.readers[n.CTE]++
-			rewritable = true
-		case *logical.Filter:
-			rewritable = true
 		}
 	})
-	if rewritable {
-		root = z.node(root)
-		clear(p.scopes)
-	}
+	root = z.node(root)
+	clear(p.scopes)
 	return root
 }
 
 func (z *normalizer) node(n logical.Node) logical.Node {
 	if with, ok := n.(*logical.With); ok {
-		with.CTEs = slices.DeleteFunc(with.CTEs, z.fold)
+		with.CTEs = slices.DeleteFunc(with.CTEs, z.inline)
 	}
 	for _, input := range logical.Inputs(n) {
 		*input = z.node(*input)
 	}
 	for _, e := range logical.Expressions(n) {
+		*e = z.fold(*e)
 		logical.Walk(*e, func(e logical.Expr) bool {
 			if subquery, ok := e.(*logical.Subquery); ok {
 				subquery.Query = z.node(subquery.Query)
@@ -53,7 +48,7 @@ func (z *normalizer) node(n logical.Node) logical.Node {
 	}
 	switch n := n.(type) {
 	case *logical.CTEScan:
-		if z.folded[n.CTE] {
+		if z.inlined[n.CTE] {
 			return &logical.Project{Input: z.node(n.CTE.Query), Defs: z.renaming(n.Columns, n.CTE.Columns)}
 		}
 	case *logical.With:
@@ -66,10 +61,10 @@ func (z *normalizer) node(n logical.Node) logical.Node {
 	return n
 }
 
-// fold decides whether a CTE is to be planned as a subquery of its one reader.
-func (z *normalizer) fold(cte *logical.CTE) bool {
-	z.folded[cte] = z.readers[cte] == 1 && !cte.Materialized && cte.Step == nil && !z.scopeOf(cte.Query).volatile
-	return z.folded[cte]
+// inline decides whether a CTE is to be planned as a subquery of its one reader.
+func (z *normalizer) inline(cte *logical.CTE) bool {
+	z.inlined[cte] = z.readers[cte] == 1 && !cte.Materialized && cte.Step == nil && !z.scopeOf(cte.Query).volatile
+	return z.inlined[cte]
 }
 
 // joinSubqueries turns "x IN (uncorrelated query)" into a join with the query's distinct rows, so that

@@ -14,6 +14,7 @@ import (
 type Indexes func(*catalog.Table) ([]logical.IndexRule, error)
 
 type planner struct {
+	env      *types.Env
 	indexes  Indexes
 	columns  []logical.Column
 	origins  map[logical.ColumnID]origin
@@ -40,9 +41,9 @@ type want struct {
 func (w want) whole() want { return want{loops: w.loops, varying: w.varying} }
 
 // Build plans a statement, whose tree it takes over.
-func Build(statement *logical.Statement, indexes Indexes) (*Plan, error) {
+func Build(statement *logical.Statement, env *types.Env, indexes Indexes) (*Plan, error) {
 	p := &planner{
-		indexes: indexes, columns: slices.Clip(statement.Columns),
+		env: env, indexes: indexes, columns: slices.Clip(statement.Columns),
 		origins: map[logical.ColumnID]origin{}, scopes: map[logical.Node]scope{},
 		ctes: map[*logical.CTE]*CTE{}, subplans: map[logical.Node]*Subplan{},
 	}

@@ -75,7 +75,7 @@ type index struct {
 
 func (p *planner) indexOver(n *logical.Scan, rule logical.IndexRule) *index {
 	restate := func(e logical.Expr) logical.Expr {
-		return logical.Rewrite(e, func(e logical.Expr) logical.Expr {
+		return logical.Rewrite(p.fold(e), func(e logical.Expr) logical.Expr {
 			if ref, ok := e.(*logical.ColumnRef); ok && int(ref.ID) < len(n.Columns) {
 				return &logical.ColumnRef{Typed: ref.Typed, ID: n.Columns[ref.ID]}
 			}
@@ -143,7 +143,11 @@ func (x *index) scan(a access, conds []logical.Expr, backward bool) *Node {
 	// Entries lead to scattered pages, unless the table lies in the index's order.
 	scatter := 1.0
 	if stats := x.statistics(x.keys[0]); stats != nil {
-		scatter -= stats.Correlation * stats.Correlation
+		trust := 1.0
+		if len(x.keys) > 1 {
+			trust = 0.5 // the first column says nothing of the order within one of its values
+		}
+		scatter -= trust * stats.Correlation * stats.Correlation
 	}
 	each := entryCost + scatter*pageCost + testCost*float64(len(op.Filter))
 	return &Node{Op: op, Rows: entries, Cost: a.seeks*descentCost + entries*each}
