@@ -9,7 +9,7 @@
 //     clock: automatic checkpoints and vacuum are off.
 //  4. On a server of our own, each run starts from a copy of the loaded data.
 //     On another server the data drifts, so the policies take turns in rounds
-//     that run forwards and backwards.
+//     that run forwards and backwards, and each turn draws its keys afresh.
 //  5. A run counts only if the consistency conditions hold after it.
 package compare
 
@@ -64,6 +64,10 @@ type comparison struct {
 	Config
 	results []Result
 	bar     *progress.Bar
+
+	// variation changes with each turn on the same data. A repeat of the same input
+	// would find its rows side by side, where the first turn's updates put them.
+	variation uint64
 }
 
 // Run returns the results by pool size, then by policy.
@@ -132,8 +136,9 @@ func (c *comparison) onRunningServer(ctx context.Context) (err error) {
 			if err := c.turn(ctx, c.URL, result, first, share); err != nil {
 				return err
 			}
+			c.variation++
 		}
-		first += share // so the counted transactions are those of a single round
+		first += share
 		slices.Reverse(order)
 	}
 	if err := saved.restore(c.URL); err != nil { // the check is quicker in the server's own pool
@@ -151,7 +156,7 @@ func (c *comparison) turn(ctx context.Context, url string, result *Result, first
 			return err
 		}
 		m := &meter{admin: admin, result: result, window: max(1, c.Transactions/timelineWindows)}
-		options := tpcc.Options{Clients: c.Clients, Seed: c.Data.Seed, OnDone: func(tpcc.Outcome) {
+		options := tpcc.Options{Clients: c.Clients, Seed: c.Data.Seed, Variation: c.variation, OnDone: func(tpcc.Outcome) {
 			c.bar.Add(1)
 			m.tick(ctx)
 		}}

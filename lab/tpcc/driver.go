@@ -16,6 +16,9 @@ import (
 type Options struct {
 	Clients int
 	Seed    uint64
+	// Variation picks other items and customers, of the same popularity, for
+	// the same sequence of kinds of transaction.
+	Variation uint64
 	// ScanEvery, if positive, starts a reporting query on one more connection
 	// after every so many transactions. Tying them to the work and not to the
 	// clock gives every run the same scans.
@@ -59,7 +62,7 @@ func (d *Driver) connect(ctx context.Context, url string) (err error) {
 	if err != nil {
 		return err
 	}
-	in := inputs{scale: s, seed: d.options.Seed, constants: runConstants(d.options.Seed, s.lastNameC)}
+	in := inputs{scale: s, seed: d.options.Seed, variation: d.options.Variation, constants: runConstants(d.options.Seed, s.lastNameC)}
 	for range d.options.Clients {
 		conn, err := Dial(ctx, url)
 		if err != nil {

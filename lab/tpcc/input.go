@@ -52,6 +52,7 @@ type inputs struct {
 	scale
 	constants constants
 	seed      uint64
+	variation uint64
 
 	deck       []Kind // a shuffled hundred with the exact mix (clause 5.2.4.2)
 	deckNumber int64
@@ -72,7 +73,7 @@ func (in *inputs) kind(n int64) Kind {
 
 // at returns transaction n. The terminals take turns, and neighbours have different homes.
 func (in *inputs) at(n int64) (Kind, transaction) {
-	r := newRandom(in.seed, inputStream, n)
+	r := newRandom(in.seed+in.variation<<32, inputStream, n)
 	terminal := int(n % int64(in.warehouses*districts))
 	home, district := terminal%in.warehouses+1, r.between(1, districts)
 	switch kind := in.kind(n); kind {
