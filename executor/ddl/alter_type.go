@@ -65,7 +65,7 @@ func (r *runner) convertColumn(old, fresh *catalog.Table, at int, change *ast.Se
 	} else if c.Generated != nil {
 		return nil, sqlerr.New(sqlerr.InvalidColumnDefinition, "cannot specify USING when altering type of generated column")
 	}
-	conversion, err = bind.Expression(r.Session, r.env, using, into(old, c, bind.Using))
+	conversion, err = r.bind(using, into(old, c, bind.Using))
 	if sqlerr.Is(err, sqlerr.DatatypeMismatch) && change.Using == nil {
 		return nil, sqlerr.New(sqlerr.DatatypeMismatch, `column "%s" cannot be cast automatically to type %s`, c.Name, r.TypeName(c.Type, -1)).
 			WithHint(`You might need to specify "USING %s::%s".`, types.QuoteIdent(c.Name), r.TypeName(c.Type, c.Typmod))

@@ -95,7 +95,7 @@ func (r *runner) setSource(t *catalog.Table, at int, definition *ast.ColumnDefin
 	case definition.Identity != nil:
 		return r.makeIdentity(t, at, definition.Identity)
 	case definition.Generated != nil:
-		bound, err := bind.Expression(r.Session, r.env, definition.Generated, into(t, c, bind.Generated))
+		bound, err := r.bind(definition.Generated, into(t, c, bind.Generated))
 		if err == nil {
 			c.Generated, c.DefaultOID = storable(t, bound), r.NewOID()
 		}
@@ -111,7 +111,7 @@ func (r *runner) setDefault(t *catalog.Table, at int, value ast.Expr) error {
 		c.Default = nil
 		return nil
 	}
-	bound, err := bind.Expression(r.Session, r.env, value, into(t, c, bind.Default))
+	bound, err := r.bind(value, into(t, c, bind.Default))
 	if err == nil {
 		c.Default, c.DefaultOID = storable(t, bound), r.NewOID()
 	}

@@ -40,7 +40,7 @@ func undefinedConstraint(t *catalog.Table, name string) *sqlerr.Error {
 }
 
 func (r *runner) addCheck(t *catalog.Table, c *ast.Constraint, notValid bool) error {
-	bound, err := bind.Expression(r.Session, r.env, c.Check, over(t, bind.Check))
+	bound, err := r.bind(c.Check, over(t, bind.Check))
 	if err != nil {
 		return err
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/ebresdb/ebresdb/catalog"
+	"github.com/ebresdb/ebresdb/sql/ast"
 	"github.com/ebresdb/ebresdb/sql/bind"
 	"github.com/ebresdb/ebresdb/txn"
 )
@@ -18,10 +19,28 @@ func into(t *catalog.Table, column *catalog.Column, kind bind.Kind) bind.ExprOpt
 	return bind.ExprOptions{Kind: kind, Table: t, Type: column.Type, Typmod: column.Typmod, Column: column.Name}
 }
 
+// bind binds an expression that is to be stored.
+func (r *runner) bind(e ast.Expr, options bind.ExprOptions) (*bind.Bound, error) {
+	bound, err := bind.Expression(r.Session, r.env, e, options)
+	if err != nil {
+		return nil, err
+	}
+	return bound, r.holdNames(bound.Uses)
+}
+
+// holdNames keeps objects from being renamed, so that SQL printed from now on has their final names.
+func (r *runner) holdNames(objects []uint32) error {
+	return forEach(userObjects(objects), func(oid uint32) error { return r.Lock(oid, txn.AccessShare) })
+}
+
+// userObjects leaves out the system's, which never change and whose OIDs may differ between releases.
+func userObjects(oids []uint32) []uint32 {
+	return slices.DeleteFunc(slices.Clone(oids), func(oid uint32) bool { return oid < catalog.FirstUserOID })
+}
+
 // storable returns a bound expression in the form that t keeps.
 func storable(t *catalog.Table, bound *bind.Bound) *catalog.Expression {
-	uses := slices.DeleteFunc(slices.Clone(bound.Uses), func(oid uint32) bool { return oid < catalog.FirstUserOID })
-	return &catalog.Expression{SQL: bound.SQL(t, bind.Canonical), Uses: uses, Columns: bound.Columns}
+	return &catalog.Expression{SQL: bound.SQL(t, bind.Canonical), Uses: userObjects(bound.Uses), Columns: bound.Columns}
 }
 
 // site is a place in a table that holds an expression, and how to bind what it holds.
@@ -59,7 +78,14 @@ func (r *runner) renaming(objects []catalog.Object, change func() error) error {
 	var reprints []func() error
 	seen := map[uint32]bool{}
 	for _, renamed := range objects {
+		// The lock keeps out new SQL that would mention the old name.
 		oid := renamed.Head().OID
+		if err := r.Lock(oid, txn.AccessExclusive); err != nil {
+			return err
+		}
+		if renamed = r.Object(oid); renamed == nil {
+			continue
+		}
 		for _, o := range append(r.Dependents(oid), renamed) {
 			if seen[o.Head().OID] || !mentions(o, oid) {
 				continue

@@ -45,7 +45,7 @@ func (r *runner) defineIndex(t *catalog.Table, stmt *ast.CreateIndex) (index *ca
 		index.Keys = append(index.Keys, key)
 	}
 	if stmt.Where != nil {
-		bound, err := bind.Expression(r.Session, r.env, stmt.Where, over(t, bind.IndexPredicate))
+		bound, err := r.bind(stmt.Where, over(t, bind.IndexPredicate))
 		if err != nil {
 			return nil, err
 		}
@@ -60,7 +60,7 @@ func (r *runner) defineIndex(t *catalog.Table, stmt *ast.CreateIndex) (index *ca
 
 func (r *runner) indexKey(t *catalog.Table, term ast.IndexKey) (catalog.IndexKey, error) {
 	key := catalog.IndexKey{Column: -1, Order: types.Order{Desc: term.Desc, NullsFirst: term.NullsComeFirst()}}
-	bound, err := bind.Expression(r.Session, r.env, term.Expr, over(t, bind.IndexKey))
+	bound, err := r.bind(term.Expr, over(t, bind.IndexKey))
 	if err != nil {
 		return key, err
 	}

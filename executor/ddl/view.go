@@ -18,9 +18,10 @@ func (r *runner) createView(stmt *ast.CreateView) error {
 	if err != nil {
 		return err
 	}
-	view := &catalog.View{Columns: slices.Clone(bound.Columns), Reads: bound.Reads}
-	// The OIDs of system relations may differ between releases, so they are not kept.
-	view.Uses = slices.DeleteFunc(slices.Clone(bound.Uses), func(oid uint32) bool { return oid < catalog.FirstUserOID })
+	if err := r.holdNames(bound.Uses); err != nil {
+		return err
+	}
+	view := &catalog.View{Columns: slices.Clone(bound.Columns), Uses: userObjects(bound.Uses), Reads: bound.Reads}
 	if len(stmt.Columns) > len(view.Columns) {
 		return sqlerr.New(sqlerr.SyntaxError, "CREATE VIEW specifies more column names than columns")
 	}
