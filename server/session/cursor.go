@@ -171,13 +171,17 @@ type fetcher struct {
 	next, step, left int64
 }
 
-func (s *Session) fetch(t *ast.Fetch) (source, error) {
+// fetch checks the cursor against the result that the client has been promised.
+func (s *Session) fetch(t *ast.Fetch, promised *result) (source, error) {
 	p, err := s.findCursor(t.Cursor)
 	if err != nil {
 		return nil, err
 	}
 	if p.failed || p.plan == nil || p.result == nil {
 		return nil, sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, "portal %q cannot be run", p.name)
+	}
+	if !t.Move && !promised.sameTypes(p.result) {
+		return nil, sqlerr.New(sqlerr.InvalidCursorState, "cursor %q has been declared since this FETCH was bound", p.name)
 	}
 	if !p.started {
 		if err := s.start(p); err != nil {

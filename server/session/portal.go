@@ -15,6 +15,7 @@ type portal struct {
 	cursor
 	name      string
 	number    uint64 // counts the portals opened, so that a rollback can tell which came after its savepoint
+	boundAt   uint64 // the count of runs when its plan was checked
 	statement *prepared
 	plan      *executor.Statement // set if the portal's rows are a plan's
 	params    []types.Value
@@ -34,6 +35,7 @@ type portals struct {
 	running *portal
 	// opened is the number of the last portal. Those up to committed are held over from earlier transactions.
 	opened, committed uint64
+	runs              uint64 // how often a portal has been executed
 }
 
 // open makes an empty portal. The unnamed one replaces its predecessor.
@@ -53,7 +55,7 @@ func (ps *portals) open(name string) (*portal, error) {
 		ps.named[name] = p
 	}
 	ps.opened++
-	p.number = ps.opened
+	p.number, p.boundAt = ps.opened, ps.runs
 	return p, nil
 }
 
@@ -141,9 +143,9 @@ func (s *Session) start(p *portal) (err error) {
 	case *ast.Show:
 		p.source, err = s.show(t)
 	case *ast.Fetch:
-		p.source, err = s.fetch(t)
+		p.source, err = s.fetch(t, p.result)
 	default:
-		if p.name != "" && p.plan.Writes { // other statements, DDL among them, may have run since Bind
+		if p.boundAt != s.portals.runs { // what has run since Bind may have been DDL
 			if err := s.refresh(p.statement); err != nil {
 				return err
 			}
@@ -187,6 +189,7 @@ func (s *Session) execute(p *portal, limit int64) (out outcome, err error) {
 	}
 	if err == nil {
 		s.portals.running, s.used = nil, true
+		s.portals.runs++
 	}
 	return out, err
 }

@@ -2,11 +2,9 @@ package session
 
 import (
 	"context"
-	"errors"
-	"net"
-	"syscall"
 	"time"
 
+	"github.com/ebresdb/ebresdb/server/wire"
 	"github.com/ebresdb/ebresdb/sql/sqlerr"
 )
 
@@ -21,23 +19,20 @@ type blockedWrite struct {
 	since time.Time
 }
 
-// Watch ends, until ctx does, the sessions whose clients have gone or stopped reading in the middle of a
-// statement, so that their locks and snapshots hold up nobody. One watcher spares each write a deadline.
+// Watch sees to it, until ctx ends, that nobody is held up by a client that has gone or stopped reading in
+// the middle of a statement, or by autovacuum. One watcher spares each write a deadline.
 func (c *Cluster) Watch(ctx context.Context) {
 	var blocked map[*Session]blockedWrite
 	for c.pause(ctx, "client_connection_check_interval") {
-		before := blocked
+		before, interval := blocked, c.Settings.Duration("client_connection_check_interval")
 		blocked = map[*Session]blockedWrite{}
 		for _, s := range c.list() {
-			if s.socket == nil {
-				continue
-			}
 			seen := s.observe()
-			if seen.state == starting { // its connection may yet be swapped for one with TLS
+			if s.socket == nil || seen.state == starting { // its connection may yet be swapped for one with TLS
 				continue
 			}
-			if seen.state == active && time.Since(seen.queryStart) > c.Settings.Duration("client_connection_check_interval") && hungUp(s.socket) {
-				c.expel(s, errVanished)
+			if time.Since(seen.changed) > interval {
+				c.checkSlow(s, seen)
 			}
 			if step, writing := s.conn.Progress(); writing {
 				write := before[s]
@@ -47,6 +42,19 @@ func (c *Cluster) Watch(ctx context.Context) {
 					c.expel(s, errStalled)
 				}
 				blocked[s] = write
+			}
+		}
+	}
+}
+
+// checkSlow looks into a session whose state has not changed for a while.
+func (c *Cluster) checkSlow(s *Session, seen status) {
+	if wire.HungUp(s.socket) {
+		c.expel(s, errVanished)
+	} else if seen.tx != nil && seen.tx.Waiting() {
+		for _, pid := range c.Store.Txns().Blockers(s.pid) {
+			if blocker := c.find(pid); blocker != nil && blocker.socket == nil {
+				blocker.cancel()
 			}
 		}
 	}
@@ -73,21 +81,4 @@ func (c *Cluster) pause(ctx context.Context, setting string) bool {
 	case <-time.After(c.Settings.Duration(setting)):
 		return true
 	}
-}
-
-// hungUp peeks at a socket, without waiting, for its end or its failure.
-func hungUp(socket net.Conn) (gone bool) {
-	conn, ok := socket.(syscall.Conn)
-	if !ok {
-		return false
-	}
-	raw, err := conn.SyscallConn()
-	if err != nil {
-		return true
-	}
-	err = raw.Control(func(fd uintptr) {
-		n, _, err := syscall.Recvfrom(int(fd), make([]byte, 1), syscall.MSG_PEEK|syscall.MSG_DONTWAIT)
-		gone = n <= 0 && !errors.Is(err, syscall.EAGAIN) && !errors.Is(err, syscall.EINTR)
-	})
-	return gone || err != nil
 }

@@ -2,6 +2,7 @@ package session
 
 import (
 	"context"
+	"maps"
 	"time"
 
 	"github.com/ebresdb/ebresdb/catalog"
@@ -50,29 +51,37 @@ func (c *Cluster) inAnyDatabase(description string, work func(*Session) error) (
 	return err
 }
 
+// retryPause is how long autovacuum leaves alone a table on which it has failed.
+const retryPause = time.Minute
+
 // Autovacuum vacuums and analyzes the tables that need it, one at a time, until ctx ends.
 func (c *Cluster) Autovacuum(ctx context.Context) {
+	failures := map[uint32]time.Time{}
 	for c.pause(ctx, "autovacuum_naptime") {
-		if !c.Settings.On("autovacuum") {
-			continue
-		}
-		names := map[uint32]string{}
-		for _, database := range c.Catalog.Databases() {
-			names[database.OID] = database.Name
-		}
+		maps.DeleteFunc(failures, func(_ uint32, at time.Time) bool { return time.Since(at) > retryPause })
 		for _, table := range c.Catalog.Tables() {
-			vacuum, analyze := executor.NeedsMaintenance(table, c.Store.Txns())
-			if (!vacuum && !analyze) || table.Temporary || !c.Settings.On("autovacuum") {
+			if _, resting := failures[table.OID]; resting || table.Temporary || !c.Settings.On("autovacuum") {
 				continue
 			}
-			err := c.inWorker(names[table.Database], "autovacuum: "+table.Name, func(s *Session) error {
-				return s.maintain(table.OID, vacuum, analyze)
-			})
-			if err != nil && !givesWay(err) {
+			if err := c.maintainIfDue(table); err != nil && !givesWay(err) {
 				c.Log.Error("autovacuum failed", "table", table.Name, "error", err)
+				failures[table.OID] = time.Now()
 			}
 		}
 	}
+}
+
+func (c *Cluster) maintainIfDue(table *catalog.Table) error {
+	vacuum, analyze := executor.NeedsMaintenance(table, c.Store.Txns())
+	if !vacuum && !analyze {
+		return nil
+	}
+	for _, database := range c.Catalog.Databases() {
+		if database.OID == table.Database {
+			return c.inWorker(database.Name, "autovacuum: "+table.Name, func(s *Session) error { return s.maintain(table.OID, vacuum, analyze) })
+		}
+	}
+	return nil
 }
 
 // givesWay reports whether an error only means that somebody else's work came first.
