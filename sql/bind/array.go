@@ -36,8 +36,12 @@ func (b *binder) array(e *ast.Array, t *types.Type) logical.Expr {
 	case nested:
 		t = b.unify(elements, e.Elements, "ARRAY")
 	default:
-		t = b.arrayOf(b.unify(elements, e.Elements, "ARRAY"), e.Pos)
+		t = b.arrayType(b.unify(elements, e.Elements, "ARRAY"), e.Pos)
 	}
+	return arrayOf(t, elements, nested)
+}
+
+func arrayOf(t *types.Type, elements []logical.Expr, nested bool) logical.Expr {
 	return construct("array", logical.ArraySyntax, t, elements, func(_ *types.Env, args []types.Value) (types.Value, error) {
 		if nested {
 			return types.StackArrays(args)
@@ -84,13 +88,17 @@ func byteOfName(_ *types.Env, args []types.Value) (types.Value, error) {
 }
 
 func (b *binder) jsonSubscript(container logical.Expr, e *ast.Subscript) logical.Expr {
-	for _, index := range e.Indexes {
+	path := mapSlice(e.Indexes, func(index ast.Index) logical.Expr {
 		if index.Slice {
 			b.fail(e.Pos, sqlerr.DatatypeMismatch, "jsonb subscript does not support slices")
 		}
-		container = b.operator("->", container, b.expr(index.Upper), start(index.Upper))
-	}
-	return container
+		step := b.expr(index.Upper)
+		if t := step.Type(); !castable(t, types.Text, builtin.Implicit) && !castable(t, types.Int4, builtin.Implicit) {
+			b.fail(start(index.Upper), sqlerr.DatatypeMismatch, "subscript type %s is not supported", t)
+		}
+		return b.coerce(step, types.Text, builtin.Explicit)
+	})
+	return b.operator("#>", container, arrayOf(types.Text.Array, path, false), e.Pos)
 }
 
 // subscripts is a container followed by the bounds written after it.

@@ -23,12 +23,12 @@ func (b *binder) typeName(name ast.TypeName) (*types.Type, int32) {
 	typmod, err := t.Typmod(mapSlice(name.Modifiers, func(m int32) int64 { return int64(m) }))
 	b.check(name.Pos, err)
 	if name.Array && !t.IsArray() {
-		t = b.arrayOf(t, name.Pos)
+		t = b.arrayType(t, name.Pos)
 	}
 	return t, typmod
 }
 
-func (b *binder) arrayOf(element *types.Type, at ast.Pos) *types.Type {
+func (b *binder) arrayType(element *types.Type, at ast.Pos) *types.Type {
 	if element.Array == nil {
 		b.fail(at, sqlerr.UndefinedObject, "could not find array type for data type %s", element)
 	}

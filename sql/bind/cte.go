@@ -97,8 +97,8 @@ func (b *binder) setResult(t *commonTable, result *relation) {
 func (b *binder) bindUnion(t *commonTable, s *ast.Select) {
 	q := b.enter()
 	defer b.leave(q)
-	b.with(s.With)
 	t.stage = cteSeed
+	b.with(s.With)
 	seed := b.query(s.Set.Left, queryOptions{})
 	b.setResult(t, seed)
 	t.stage = cteStep

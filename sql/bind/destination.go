@@ -77,8 +77,8 @@ func (b *binder) throughView(d *destination, node logical.Node, base *item, wher
 	if q.lockObstacle(d.query) != "" {
 		b.notUpdatable(d.view)
 	}
-	node, columns := b.outputs(filter(node, b.condition(where, inWhere)), targets, false)
-	return node, b.viewItem(d.view, columns, d.alias)
+	node = b.compute(filter(node, b.condition(where, inWhere)), targets, false)
+	return node, b.viewItem(d.view, outputsOf(targets), d.alias)
 }
 
 // written returns the names for the rows that a writing node yields. A view's computed columns
@@ -109,10 +109,10 @@ func (b *binder) position(d *destination, name ast.Ident) int {
 
 // returning finishes a statement whose first item of FROM is its destination.
 func (b *binder) returning(d *destination, node logical.Node, list []ast.Target) *relation {
-	var columns []column
+	var targets []*target
 	if list != nil {
 		node, b.scope.items[0] = b.written(d, node)
-		node, columns = b.outputs(node, b.targetList(list, inReturning), false)
+		targets = b.targetList(list, inReturning)
 	}
-	return &relation{node: b.scope.wrapInWith(node), columns: columns}
+	return &relation{node: b.scope.wrapInWith(b.compute(node, targets, false)), columns: outputsOf(targets)}
 }

@@ -216,8 +216,8 @@ func (g grouper) rewrite(e logical.Expr) logical.Expr {
 	return logical.MapOperands(e, g.rewrite)
 }
 
-// keyOf returns the key that holds a column. If the primary key of its table is grouped, the
-// column has one value in each group and can become a key itself.
+// keyOf returns the key that holds a column. One that the keys determine, through a primary key
+// or through USING, has one value in each group and can become a key itself.
 func (g grouper) keyOf(r reference) int {
 	if i := g.keyIndex(r.ref); i >= 0 {
 		return i
@@ -226,7 +226,7 @@ func (g grouper) keyOf(r reference) int {
 		g.fail(r.at, sqlerr.GroupingError, "a set-returning call that GROUP BY uses must be grouped as a whole")
 	}
 	it := r.column.item
-	if it.scan == nil || !g.groupsPrimaryKey(it.scan) {
+	if !g.mergesKeys(r.ref.ID) && (it.scan == nil || !g.groupsPrimaryKey(it.scan)) {
 		name := r.column.name
 		if it.alias != "" {
 			name = it.alias + "." + name
@@ -244,16 +244,23 @@ func (g grouper) keyOf(r reference) int {
 	return i
 }
 
+func (g grouper) inEverySet(id logical.ColumnID) bool {
+	i := g.keyIndex(g.read(id))
+	return !slices.ContainsFunc(g.sets, func(set []int) bool { return !slices.Contains(set, i) })
+}
+
+func (g grouper) mergesKeys(id logical.ColumnID) bool {
+	return slices.ContainsFunc(g.scope.merged, func(def logical.Def) bool {
+		return def.Column == id && !logical.Contains(def.Expr, func(e logical.Expr) bool {
+			ref, ok := e.(*logical.ColumnRef)
+			return ok && !g.inEverySet(ref.ID)
+		})
+	})
+}
+
 func (g grouper) groupsPrimaryKey(scan *logical.Scan) bool {
 	index := scan.Table.PrimaryKey()
-	if index == nil {
-		return false
-	}
-	ungrouped := func(key catalog.IndexKey) bool {
-		i := g.keyIndex(g.read(scan.Columns[key.Column]))
-		return slices.ContainsFunc(g.sets, func(set []int) bool { return !slices.Contains(set, i) })
-	}
-	if slices.ContainsFunc(index.Keys, ungrouped) {
+	if index == nil || slices.ContainsFunc(index.Keys, func(key catalog.IndexKey) bool { return !g.inEverySet(scan.Columns[key.Column]) }) {
 		return false
 	}
 	g.noteUse(index.OID)

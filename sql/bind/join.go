@@ -41,6 +41,7 @@ func (b *binder) join(e *ast.Join) (logical.Node, *item) {
 	b.checkAliases(q.items)
 	node := &logical.Join{Left: left.node, Right: right.node, On: b.condition(e.On, inJoin)}
 	merged := b.using(e, left, right, node)
+	q.merged = append(q.merged, merged.defs...)
 	switch e.Kind {
 	case ast.LeftJoin:
 		node.Kind = logical.LeftJoin

@@ -141,9 +141,19 @@ func (b *binder) qualifier(names []string, at ast.Pos) (*item, *scope) {
 	b.checkDatabase(name)
 	it, owner := b.findItem(name.Schema, name.Name, at)
 	if it == nil {
-		b.fail(at, sqlerr.UndefinedTable, "missing FROM-clause entry for table %q", name.Name)
+		b.raise(at, b.missingItem(name.Name))
 	}
 	return it, owner
+}
+
+func (b *binder) missingItem(name string) error {
+	for _, it := range b.scope.items {
+		if it.aliased && it.relation != nil && it.relation.Head().Name == name {
+			return sqlerr.New(sqlerr.UndefinedTable, "invalid reference to FROM-clause entry for table %q", name).
+				WithHint("Perhaps you meant to reference the table alias %q.", it.alias)
+		}
+	}
+	return sqlerr.New(sqlerr.UndefinedTable, "missing FROM-clause entry for table %q", name)
 }
 
 func (b *binder) checkDatabase(name ast.Name) {

@@ -298,7 +298,7 @@ func (b *binder) quantified(e *ast.Quantified) logical.Expr {
 	left, array := b.expr(e.Left), b.expr(e.Array)
 	if array.Type() == types.Unknown {
 		probe := b.operator(e.Operator, left, constant(types.Unknown, types.Null), e.Pos)
-		array = b.giveType(array, b.arrayOf(logical.Operands(probe)[1].Type(), e.Pos))
+		array = b.giveType(array, b.arrayType(logical.Operands(probe)[1].Type(), e.Pos))
 	}
 	if array.Type().Elem == nil {
 		b.fail(e.Pos, sqlerr.WrongObjectType, "op ANY/ALL (array) requires array on right side")

@@ -29,7 +29,8 @@ type phrase struct {
 type binding uint8
 
 const (
-	ofOr binding = iota
+	ofQuantifier binding = iota // PostgreSQL always encloses ANY and ALL
+	ofOr
 	ofAnd
 	ofNot
 	ofOperator // any that has no rank below
@@ -96,7 +97,7 @@ func (n namer) quantified(left phrase, operator string, all bool, set string) ph
 	if all {
 		word = " ALL ("
 	}
-	return n.compound(left.inside(ofCast)+" "+operator+word+set+")", ofOperator)
+	return n.compound(left.inside(ofCast)+" "+operator+word+set+")", ofQuantifier)
 }
 
 func (n namer) castTo(arg phrase, t *types.Type, typmod int32) phrase {

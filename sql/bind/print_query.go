@@ -194,25 +194,26 @@ func (p printer) locking(clause ast.Locking, from []ast.TableExpr) string {
 func (p printer) tableExpr(e ast.TableExpr) string {
 	it := p.items[e]
 	alias := " " + types.QuoteIdent(p.aliases[it])
-	allColumns := nameList(mapSlice(it.columns, func(c column) string { return c.name }))
 	switch e := e.(type) {
 	case *ast.Table:
-		name, own, columns := types.QuoteIdent(e.Name.Name), e.Name.Name, e.Alias.Columns
-		if it.relation != nil {
+		name, own, columns := types.QuoteIdent(e.Name.Name), e.Name.Name, []string(nil)
+		if it.relation == nil {
+			columns = p.derivedAliases(it, len(e.Alias.Columns))
+		} else {
 			name, own, columns = p.relationName(it.relation), p.current(it.relation).Head().Name, p.columnAliases(it)
 		}
 		return name + optional(p.aliases[it] != own || len(columns) > 0, alias+nameList(columns))
 	case *ast.Derived:
-		return optional(e.Lateral, "LATERAL ") + p.nested(e.Query) + alias + nameList(e.Alias.Columns)
+		return optional(e.Lateral, "LATERAL ") + p.nested(e.Query) + alias + nameList(p.derivedAliases(it, len(e.Alias.Columns)))
 	case *ast.TableFunction:
 		calls := commas(mapSlice(e.Calls, p.tableCall))
 		if len(e.Calls) > 1 {
 			calls = "ROWS FROM(" + calls + ")"
 		}
-		return calls + optional(e.Ordinality, " WITH ORDINALITY") + alias + allColumns
+		return calls + optional(e.Ordinality, " WITH ORDINALITY") + alias + nameList(p.derivedAliases(it, len(it.columns)))
 	case *ast.Join:
 		if e.Alias.Name != "" {
-			return "(" + p.join(e) + ")" + alias + allColumns
+			return "(" + p.join(e) + ")" + alias + nameList(p.derivedAliases(it, len(it.columns)))
 		}
 		return p.compound(p.join(e), ofAtom).text
 	}

@@ -19,6 +19,8 @@ type scope struct {
 	// boundCTEs lists the common tables so that each comes after those that it reads.
 	boundCTEs []*logical.CTE
 
+	merged []logical.Def // the columns that USING computes
+
 	locking   []ast.Locking
 	lockables []lockable
 	// firstReference is where this query's part of binder.references begins.

@@ -114,8 +114,11 @@ func (b *binder) selectBody(s *ast.Select, input logical.Node, targets []*target
 	for _, window := range q.windows {
 		window.Input, node = node, window
 	}
-	node = joinSetCalls(node, q.setCalls)
-	node, columns := b.outputs(node, sel.targets, keepUntyped)
+	early, late, lateCalls := sel.splitAtSort(q.setCalls)
+	if lateCalls == nil {
+		node = joinSetCalls(node, q.setCalls)
+	}
+	node = b.compute(node, early, keepUntyped)
 	keys := mapSlice(sel.order, func(t sortTerm) logical.SortKey {
 		return logical.SortKey{Expr: b.read(t.id), Desc: t.desc, NullsFirst: t.nullsFirst}
 	})
@@ -125,15 +128,50 @@ func (b *binder) selectBody(s *ast.Select, input logical.Node, targets []*target
 	if s.Distinct || s.DistinctOn != nil {
 		node = &logical.Unique{Input: node, On: mapSlice(sel.unique, func(t *target) logical.ColumnID { return t.id })}
 	}
-	result := &relation{columns: columns, lockables: q.lockables, unlockable: q.lockObstacle(s)}
+	node = b.compute(joinSetCalls(node, lateCalls), late, keepUntyped)
+	result := &relation{columns: outputsOf(sel.targets), lockables: q.lockables, unlockable: q.lockObstacle(s)}
 	result.node = b.limit(b.lock(node, s.Locking, result.unlockable), s, keys)
 	return result
 }
 
-// outputs gives each target a column. A column of this query serves as it is.
-func (b *binder) outputs(input logical.Node, targets []*target, keepUntyped bool) (logical.Node, []column) {
-	var defs []logical.Def
+// splitAtSort puts off until after ORDER BY the volatile and set-returning targets that it does
+// not need, so that they run in its order and only for the rows that are fetched.
+func (sel *selection) splitAtSort(calls []setCall) (early, late []*target, lateCalls []setCall) {
+	if sel.order == nil {
+		return sel.targets, nil, nil
+	}
+	isKey := func(t *target) bool {
+		return slices.Contains(sel.unique, t) || slices.ContainsFunc(sel.order, func(term sortTerm) bool { return term.target == t })
+	}
+	returnsSet := func(t *target) bool {
+		return slices.ContainsFunc(calls, func(c setCall) bool { return logical.Contains(t.expr, c.yields) })
+	}
+	if !slices.ContainsFunc(sel.targets, func(t *target) bool { return isKey(t) && returnsSet(t) }) {
+		lateCalls = calls
+	}
+	for _, t := range sel.targets {
+		if !isKey(t) && (isVolatile(t.expr) || returnsSet(t)) {
+			late = append(late, t)
+		} else {
+			early = append(early, t)
+		}
+	}
+	return early, late, lateCalls
+}
+
+func outputsOf(targets []*target) []column {
 	columns := make([]column, 0, len(targets))
+	for _, t := range targets {
+		if !t.hidden {
+			columns = append(columns, t.column)
+		}
+	}
+	return columns
+}
+
+// compute gives each target a column. A column of this query serves as it is.
+func (b *binder) compute(input logical.Node, targets []*target, keepUntyped bool) logical.Node {
+	var defs []logical.Def
 	for _, t := range targets {
 		switch r := b.referenceOf(t.expr); {
 		case keepUntyped && t.expr.Type() == types.Unknown:
@@ -144,11 +182,8 @@ func (b *binder) outputs(input logical.Node, targets []*target, keepUntyped bool
 			def := b.define(t.name, b.known(t.expr))
 			defs, t.id = append(defs, def), def.Column
 		}
-		if !t.hidden {
-			columns = append(columns, t.column)
-		}
 	}
-	return project(input, defs), columns
+	return project(input, defs)
 }
 
 // overResult applies ORDER BY and LIMIT to VALUES or to a set operation.
@@ -177,130 +212,4 @@ func (b *binder) overResult(s *ast.Select, input *relation) *relation {
 	result := b.selectBody(s, input.node, targets, false)
 	result.unlockable = input.unlockable
 	return result
-}
-
-// findTarget resolves an item of ORDER BY, GROUP BY or DISTINCT ON: an output's name, an
-// output's position, or an expression, which becomes a hidden target if it is not one already.
-func (b *binder) findTarget(sel *selection, e ast.Expr, construct string, c clause) *target {
-	found := b.targetByLabel(sel, e, construct)
-	if found == nil {
-		defer b.within(c)()
-		first := len(b.references)
-		value := b.known(b.expr(e))
-		if i := slices.IndexFunc(sel.targets, func(t *target) bool { return logical.Equal(t.expr, value) }); i >= 0 {
-			found = sel.targets[i]
-		} else {
-			found = b.newTarget(namedExpr{"?column?", value}, start(e), first)
-			found.hidden = true
-			sel.targets = append(sel.targets, found)
-		}
-	}
-	found.expr = b.known(found.expr)
-	return found
-}
-
-func (b *binder) targetByLabel(sel *selection, e ast.Expr, construct string) *target {
-	switch e := e.(type) {
-	case *ast.ColumnRef:
-		// In GROUP BY, an input column goes before an output of the same name.
-		if e.Star || len(e.Names) > 1 || construct == "GROUP BY" && b.columnIn(b.scope, e.Names[0], e.Pos) != nil {
-			return nil
-		}
-		var found *target
-		for i, t := range sel.targets {
-			switch {
-			case t.hidden || t.name != e.Names[0]:
-			case found == nil:
-				found = t
-				b.noteLabel(e, i)
-			case !logical.Equal(found.expr, t.expr):
-				b.fail(e.Pos, sqlerr.AmbiguousColumn, "%s %q is ambiguous", construct, t.name)
-			}
-		}
-		return found
-	case *ast.Literal:
-		if e.Kind != ast.IntegerLiteral {
-			b.fail(e.Pos, sqlerr.SyntaxError, "non-integer constant in %s", construct)
-		}
-		_, value, _ := literalValue(b.env, e)
-		n := int(value.Int())
-		if n < 1 || n > len(sel.targets) || sel.targets[n-1].hidden {
-			b.fail(e.Pos, sqlerr.InvalidColumnReference, "%s position %d is not in select list", construct, n)
-		}
-		return sel.targets[n-1]
-	}
-	return nil
-}
-
-func (b *binder) orderBy(sel *selection, keys []ast.SortKey) {
-	for _, key := range keys {
-		t := b.findTarget(sel, key.Expr, "ORDER BY", inSelect)
-		b.requireComparable(t.expr.Type(), "an ordering", start(key.Expr))
-		if !slices.ContainsFunc(sel.order, func(term sortTerm) bool { return term.target == t }) {
-			sel.order = append(sel.order, sortTerm{t, key.Desc, key.NullsComeFirst()})
-		}
-	}
-}
-
-func (b *binder) distinctClause(sel *selection, s *ast.Select) {
-	for _, e := range s.DistinctOn {
-		if t := b.findTarget(sel, e, "DISTINCT ON", inSelect); !slices.Contains(sel.unique, t) {
-			sel.unique = append(sel.unique, t)
-		}
-	}
-	if s.Distinct {
-		for _, term := range sel.order {
-			if term.hidden {
-				b.fail(term.at, sqlerr.InvalidColumnReference, "for SELECT DISTINCT, ORDER BY expressions must appear in select list")
-			}
-		}
-		sel.unique = slices.DeleteFunc(slices.Clone(sel.targets), func(t *target) bool { return t.hidden })
-		if len(sel.unique) == 0 {
-			b.fail(0, sqlerr.SyntaxError, "SELECT DISTINCT must have at least one column")
-		}
-	}
-	for _, t := range sel.unique {
-		t.expr = b.known(t.expr)
-		b.requireComparable(t.expr.Type(), "an equality", t.at)
-	}
-	if s.DistinctOn == nil {
-		return
-	}
-	for _, term := range sel.order[:min(len(sel.order), len(sel.unique))] {
-		if !slices.Contains(sel.unique, term.target) {
-			b.fail(start(s.DistinctOn[0]), sqlerr.InvalidColumnReference, "SELECT DISTINCT ON expressions must match initial ORDER BY expressions")
-		}
-	}
-}
-
-func (b *binder) limit(input logical.Node, s *ast.Select, keys []logical.SortKey) logical.Node {
-	if s.Limit == nil && s.Offset == nil {
-		return input
-	}
-	limit := &logical.Limit{Input: input, Offset: b.rowCount(s.Offset, inOffset), Count: b.rowCount(s.Limit, inLimit)}
-	if s.WithTies {
-		if literal, ok := s.Limit.(*ast.Literal); ok && literal.Kind == ast.NullLiteral {
-			b.fail(0, sqlerr.InvalidRowCountInLimitClause, "row count cannot be null in FETCH FIRST ... WITH TIES clause")
-		}
-		limit.Ties = keys
-	}
-	return limit
-}
-
-func (b *binder) rowCount(e ast.Expr, c clause) logical.Expr {
-	if e == nil {
-		return nil
-	}
-	return b.require(b.rowIndependent(e, c), types.Int8, c.name, e)
-}
-
-// rowIndependent binds an expression that is evaluated once for the whole query.
-func (b *binder) rowIndependent(e ast.Expr, c clause) logical.Expr {
-	defer b.within(c)()
-	first := len(b.references)
-	value := b.expr(e)
-	if r := b.findReference(first, ofColumn); r != nil {
-		b.fail(r.at, sqlerr.InvalidColumnReference, "argument of %s must not contain variables", c.name)
-	}
-	return value
 }

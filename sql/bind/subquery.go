@@ -40,7 +40,7 @@ func (b *binder) subquery(e *ast.Subquery) logical.Expr {
 	if e.Kind == ast.ArraySubquery {
 		result.Kind = logical.ArrayOfRows
 		if !result.Of.IsArray() {
-			result.Of = b.arrayOf(result.Of, e.Pos)
+			result.Of = b.arrayType(result.Of, e.Pos)
 		}
 	}
 	if b.subqueryNames == nil {

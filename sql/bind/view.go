@@ -104,10 +104,29 @@ func (p printer) current(r catalog.Relation) catalog.Relation {
 
 // columnName returns the name by which the printed query knows a column.
 func (p printer) columnName(c *column) string {
-	if c.item.relation == nil || c.position < 0 || slices.Contains(p.frozen[c.item], c.position) {
+	switch it := c.item; {
+	case it.relation == nil && it.alias != "" && repeatsName(it.columns, c.position):
+		return c.name[:min(len(c.name), 55)] + "_" + strconv.Itoa(c.position+1)
+	case it.relation == nil || c.position < 0 || slices.Contains(p.frozen[it], c.position):
 		return c.name
 	}
 	return p.current(c.item.relation).Attributes()[c.position].Name
+}
+
+func repeatsName(columns []column, i int) bool {
+	return slices.ContainsFunc(columns[:i], func(c column) bool { return c.name == columns[i].name })
+}
+
+// derivedAliases names the columns of an item that is not a relation: those that were given
+// an alias, and any whose name is not its own alone.
+func (p printer) derivedAliases(it *item, given int) []string {
+	names := make([]string, len(it.columns))
+	for i := range names {
+		if names[i] = p.columnName(&it.columns[i]); names[i] != it.columns[i].name {
+			given = max(given, i+1)
+		}
+	}
+	return names[:given]
 }
 
 // columnAliases lists an item's columns up to the last that is not known by its name in the catalog.

@@ -136,11 +136,11 @@ func (b *binder) window(written *ast.Window) (*logical.Window, logical.Frame) {
 	// The enumerations of packages ast and logical run in step.
 	return window, logical.Frame{
 		Unit: logical.FrameUnit(def.Frame.Mode), Exclude: logical.FrameExclusion(def.Frame.Exclude),
-		Start: b.frameBound(&def, def.Frame.Start), End: b.frameBound(&def, def.Frame.End),
+		Start: b.frameBound(&def, def.Frame.Start, true), End: b.frameBound(&def, def.Frame.End, false),
 	}
 }
 
-func (b *binder) frameBound(def *ast.Window, written ast.Bound) logical.FrameBound {
+func (b *binder) frameBound(def *ast.Window, written ast.Bound, isStart bool) logical.FrameBound {
 	bound := logical.FrameBound{Kind: logical.BoundKind(written.Kind)}
 	if written.Offset == nil {
 		return bound
@@ -164,7 +164,22 @@ func (b *binder) frameBound(def *ast.Window, written ast.Bound) logical.FrameBou
 	bound.Edge = b.operator(operator, b.withHeadroom(key()), b.withHeadroom(offset()), at)
 	sides := b.equality(bound.Key, bound.Edge, at)
 	bound.Key, bound.Edge = sides.Left, sides.Right
+	if t := bound.Edge.Type(); t == types.Float8 || t == types.Numeric {
+		bound.Edge = b.withoutNaN(bound.Edge, b.coerce(b.withHeadroom(key()), t, builtin.Implicit), isStart != order.Desc)
+	}
 	return bound
+}
+
+// withoutNaN mends the edge that lies infinitely far from an infinite key: every number is within it.
+func (b *binder) withoutNaN(edge, key logical.Expr, isLow bool) logical.Expr {
+	t := edge.Type()
+	nan, limit := b.parse("NaN", t, 0), b.parse(optional(isLow, "-")+"Infinity", t, 0)
+	return construct("frame_edge", logical.FunctionSyntax, t, []logical.Expr{edge, key}, func(_ *types.Env, args []types.Value) (types.Value, error) {
+		if !args[0].IsNull() && types.Equal(args[0], nan) && !types.Equal(args[1], nan) {
+			return limit, nil
+		}
+		return args[0], nil
+	})
 }
 
 // rangeOffset converts an offset to the type that measures distances between keys.
