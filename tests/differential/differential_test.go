@@ -118,16 +118,20 @@ func saveScript(t *testing.T, script []statement) {
 
 // A statement with parameters goes by the extended protocol, any other by the simple one.
 type statement struct {
-	sql        string
-	params     [][]byte
-	copyData   string
-	ordered    bool // its rows must come in one order
-	readOnly   bool
-	plainIndex bool // it only makes an index
+	sql          string
+	params       [][]byte
+	copyData     string
+	ordered      bool // its rows must come in one order
+	readOnly     bool
+	binary       bool // with parameters, ask for binary results
+	describeOnly bool
+	plainIndex   bool // it only makes an index
 }
 
 func (s statement) String() string {
 	switch {
+	case s.describeOnly:
+		return "PREPARE described AS " + s.sql + "; DEALLOCATE described;"
 	case s.params != nil:
 		return fmt.Sprintf("%s; -- %q", s.sql, s.params)
 	case s.copyData != "":
@@ -161,6 +165,12 @@ func (s statement) run(t *testing.T, conn *pgconn.PgConn, seed uint64) (o outcom
 
 func (s statement) send(ctx context.Context, conn *pgconn.PgConn, o *outcome) (pgconn.CommandTag, error) {
 	switch {
+	case s.describeOnly:
+		description, err := conn.Prepare(ctx, "", s.sql, nil)
+		if err == nil {
+			o.columns = fmt.Sprint(describe(description.Fields), description.ParamOIDs)
+		}
+		return pgconn.CommandTag{}, err
 	case s.copyData != "":
 		return conn.CopyFrom(ctx, strings.NewReader(s.copyData), s.sql)
 	case strings.HasPrefix(s.sql, "COPY"):
@@ -168,6 +178,8 @@ func (s statement) send(ctx context.Context, conn *pgconn.PgConn, o *outcome) (p
 		tag, err := conn.CopyTo(ctx, &out, s.sql)
 		o.rows = slices.Collect(strings.Lines(out.String()))
 		return tag, err
+	case s.params != nil && s.binary:
+		return o.read(conn.ExecParams(ctx, s.sql, s.params, nil, nil, []int16{1}))
 	case s.params != nil:
 		return o.read(conn.ExecParams(ctx, s.sql, s.params, nil, nil, nil))
 	}
@@ -179,10 +191,15 @@ func (s statement) send(ctx context.Context, conn *pgconn.PgConn, o *outcome) (p
 	return tag, results.Close()
 }
 
-func (o *outcome) read(result *pgconn.ResultReader) (pgconn.CommandTag, error) {
-	for _, field := range result.FieldDescriptions() {
-		o.columns += fmt.Sprintf("%s:%d(%d) ", field.Name, field.DataTypeOID, field.TypeModifier)
+func describe(fields []pgconn.FieldDescription) (text string) {
+	for _, field := range fields {
+		text += fmt.Sprintf("%s:%d(%d) ", field.Name, field.DataTypeOID, field.TypeModifier)
 	}
+	return text
+}
+
+func (o *outcome) read(result *pgconn.ResultReader) (pgconn.CommandTag, error) {
+	o.columns += describe(result.FieldDescriptions())
 	for result.NextRow() {
 		var row strings.Builder
 		for _, field := range result.Values() {
@@ -207,7 +224,7 @@ func (o outcome) differenceFrom(want outcome) string {
 	gotRows, wantRows := append(o.rows, "the end"), append(want.rows, "the end")
 	for i := range min(len(gotRows), len(wantRows)) {
 		if gotRows[i] != wantRows[i] {
-			return fmt.Sprintf("row %d is %s, want %s", i+1, gotRows[i], wantRows[i])
+			return fmt.Sprintf("row %d is %q, want %q", i+1, gotRows[i], wantRows[i])
 		}
 	}
 	return ""

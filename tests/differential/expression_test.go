@@ -98,7 +98,7 @@ func (g *generator) kindIn(s scope) *kind {
 	return pick(g, commonKinds)
 }
 
-var placeholder = regexp.MustCompile(`\{=?[a-zA-Z]+\}`)
+var placeholder = regexp.MustCompile(`\{=?([a-z]{2,}|T)\}`)
 
 // expand fills a template's placeholders; {T} is of kind k.
 func (g *generator) expand(template string, k *kind, s scope, depth int) string {

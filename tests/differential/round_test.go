@@ -131,8 +131,12 @@ func (g *generator) row(t *table) string {
 
 func (g *generator) step() {
 	switch n := g.between(0, 99); {
-	case n < 60:
+	case n < 38:
 		g.read()
+	case n < 55:
+		g.idiom()
+	case n < 63:
+		g.damaged()
 	case n < 70:
 		g.repeatShape()
 	case n < 90:
@@ -150,7 +154,7 @@ func (g *generator) read() {
 	g.withParams = g.chance(25)
 	sql, ordered := g.readStatement()
 	s := g.emit("%s", sql)
-	s.ordered, s.readOnly = ordered, true
+	s.ordered, s.readOnly, s.binary = ordered, true, g.chance(30)
 }
 
 func (g *generator) repeatShape() {
