@@ -293,7 +293,11 @@ func (s *Session) HasDeferredChecks(table uint32) (found bool, err error) {
 		return false, nil
 	}
 	err = s.eachEvent(s.keys.deferred, func(e keyEvent) error {
-		found = found || s.keys.defers(e.key) && (e.key.Table == table || e.key.Parent == table)
+		changed := e.key.Parent
+		if e.kind == childWritten {
+			changed = e.key.Table
+		}
+		found = found || s.keys.defers(e.key) && changed == table
 		return nil
 	})
 	return found, err

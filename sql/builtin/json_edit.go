@@ -117,7 +117,7 @@ func editAtPath(n *jsontree.Node, path []value, edit func(place) error) error {
 		p, err := locate(n, step.Text())
 		switch {
 		case err != nil:
-			return sqlerr.New(sqlerr.InvalidTextRepresentation, `path element at position %d is not an integer: "%s"`, i+1, step.Text())
+			return err
 		case i == len(path)-1:
 			return edit(p)
 		case !p.exists:
@@ -133,7 +133,7 @@ func locate(n *jsontree.Node, step string) (place, error) {
 	if n.Kind == jsontree.Array {
 		position, err := strconv.ParseInt(step, 10, 32)
 		if err != nil {
-			return place{}, err
+			return place{}, sqlerr.New(sqlerr.InvalidTextRepresentation, `path element is not an integer: "%s"`, step)
 		}
 		if index = int(position); index < 0 {
 			index += len(n.Items)

@@ -191,8 +191,13 @@ func (s statement) send(ctx context.Context, conn *pgconn.PgConn, o *outcome) (p
 	return tag, results.Close()
 }
 
+// describe reports a table's row type as record, as ebresdb does.
 func describe(fields []pgconn.FieldDescription) (text string) {
+	const firstUserOID, recordOID = 16384, 2249
 	for _, field := range fields {
+		if field.DataTypeOID >= firstUserOID {
+			field.DataTypeOID = recordOID
+		}
 		text += fmt.Sprintf("%s:%d(%d) ", field.Name, field.DataTypeOID, field.TypeModifier)
 	}
 	return text

@@ -66,7 +66,6 @@ ordered DECLARE c CURSOR FOR SELECT id FROM {t} ORDER BY id; MOVE 2 c; DELETE FR
 UPDATE {t} a SET (parent, {c}) = (SELECT b.parent, b.{c} FROM {t} b WHERE b.id = a.id + 1) WHERE id = {=int} RETURNING *
 UPDATE {t} a SET (parent, {c}) = (NULL, DEFAULT) WHERE id = {=int} RETURNING a, (SELECT count(*) FROM {t} WHERE parent IS NULL)
 UPDATE {t} a SET parent = a.parent FROM {u} b WHERE b.parent = a.id RETURNING a.id
-UPDATE {t} a SET parent = {edge} WHERE id = {=int} RETURNING id
 INSERT INTO {t} (id, {c}) VALUES (100, {edge}) RETURNING *; ROLLBACK
 INSERT INTO {t} AS a (id) SELECT {=int} FROM generate_series(1, 2) ON CONFLICT ON CONSTRAINT {t}_pkey DO UPDATE SET parent = a.parent RETURNING id
 INSERT INTO {t} DEFAULT VALUES

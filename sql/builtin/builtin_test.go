@@ -102,3 +102,17 @@ func FuzzCalls(f *testing.F) {
 		}
 	})
 }
+
+func TestAssigningToJSONBMakesWhatIsMissing(t *testing.T) {
+	path := []value{types.NewText("a"), types.NewInt(2), types.NewText("b")}
+	doc, err := AssignJSONBSubscript(null, path, types.NewJSONB("1"))
+	if want := `{"a": [null, null, {"b": 1}]}`; err != nil || doc.Text() != want {
+		t.Fatalf("got %s, %v, want %s", doc.Text(), err, want)
+	}
+	if v, err := JSONBSubscript(doc, path); err != nil || v.Text() != "1" {
+		t.Errorf("read back %s, %v", v.Text(), err)
+	}
+	if _, err := AssignJSONBSubscript(doc, append(path, one), null); !sqlerr.Is(err, sqlerr.InvalidParameterValue) {
+		t.Errorf("assigning inside a scalar: %v", err)
+	}
+}
