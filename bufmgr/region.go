@@ -12,6 +12,9 @@ import (
 // unknownMemory stands in for the size of a machine that will not tell.
 const unknownMemory = 1 << 40
 
+// hugeFrom is the smallest pool, in frames, that is worth huge pages.
+const hugeFrom = 1024
+
 // region is the frames' memory. Address space is reserved once for the largest
 // pool that the machine could hold, so growing moves no page.
 type region struct {
@@ -24,7 +27,6 @@ func reserveRegion(frames int) (*region, error) {
 	for size := max(least, physicalMemory()+maxBorrowed*PageSize); ; size = max(least, size/2) {
 		bytes, err := unix.Mmap(-1, 0, size, unix.PROT_NONE, unix.MAP_PRIVATE|unix.MAP_ANON|unix.MAP_NORESERVE)
 		if err == nil {
-			preferHugePages(bytes)
 			return &region{bytes: bytes}, nil
 		}
 		if size == least {
@@ -50,7 +52,9 @@ func (r *region) grow(frames int) error {
 	if err != nil {
 		return sqlerr.New(sqlerr.OutOfMemory, "cannot get %d MB for the buffer pool: %w", size>>20, err)
 	}
-	r.usable = size
+	if r.usable = size; frames >= maxBorrowed+hugeFrom {
+		preferHugePages(r.bytes)
+	}
 	return nil
 }
 

@@ -17,6 +17,8 @@ const (
 	// eagerSize is the backlog at which a bulk writer's records go out in the
 	// background, so that it seldom meets a full buffer.
 	eagerSize = maxFrameSize / 2
+	// The buffers start small, and grow to hold the largest frame that they meet.
+	firstBufferSize = 64 << 10
 )
 
 // Config describes a log. ID and SegmentSize are fixed for its life.
@@ -75,11 +77,10 @@ func Open(config Config) (*Log, error) {
 // resume readies the log to append at end. tail holds the bytes of end's block
 // that come before it.
 func (l *Log) resume(end uint64, tail []byte) {
-	const size = maxFrameSize + vfs.BlockSize
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.spare = vfs.Aligned(size)
-	l.openFrame(vfs.Aligned(size), end, tail)
+	l.spare = vfs.Aligned(firstBufferSize)
+	l.openFrame(vfs.Aligned(firstBufferSize), end, tail)
 	l.durable.Store(end)
 	l.done = make(chan struct{})
 	go l.background()
@@ -127,6 +128,8 @@ func (l *Log) makeRoom(size uint64) error {
 			}
 		case need-l.sealed > maxFrameSize:
 			l.flushLocked(l.end())
+		case need-l.base > uint64(cap(l.buffer)):
+			l.buffer = append(vfs.Aligned(min(4*cap(l.buffer), maxFrameSize+vfs.BlockSize))[:0], l.buffer...)
 		default:
 			return nil
 		}

@@ -69,7 +69,7 @@ func (r *reader) bytes(lsn uint64, n int) ([]byte, error) {
 	if !r.holds(lsn, n) {
 		r.base = lsn - lsn%vfs.BlockSize
 		ahead := max(r.segments.limit.Load(), r.base) - r.base
-		size := roundUp(max(int(lsn-r.base)+n, int(min(ahead, maxFrameSize))), vfs.BlockSize)
+		size := roundUp(max(int(lsn-r.base)+n, int(min(ahead, r.segments.size, maxFrameSize))), vfs.BlockSize)
 		if size > len(r.buffer) {
 			r.buffer = vfs.Aligned(size)
 		}
