@@ -42,7 +42,7 @@ func recoverAndJudge(t *testing.T, fs *vfs.Mem, h *history, random *rand.Rand) {
 // its code and no other, and the server must be whole once it has gone.
 func testPassingFault(t *testing.T, code string, fault vfs.Hook) {
 	var refusals atomic.Int64
-	eachFaultRound(t, func(fs *vfs.Mem, srv *servertest.Server, h *history, random *rand.Rand) {
+	round := func(fs *vfs.Mem, srv *servertest.Server, h *history, random *rand.Rand) {
 		var broken atomic.Bool
 		fs.SetHook(func(op vfs.OpKind, name string) error {
 			if broken.Load() {
@@ -62,7 +62,11 @@ func testPassingFault(t *testing.T, code string, fault vfs.Hook) {
 		cut := fs.PowerCut(random)
 		check(t, judge(t.Context(), srv, crash{fs: fs, acked: h.acked.Load()}, h))
 		recoverAndJudge(t, cut, h, random)
-	})
+	}
+	// A log that has spare segments may get through a round without growing.
+	for try := 0; try < 10 && refusals.Load() == 0; try++ {
+		eachFaultRound(t, round)
+	}
 	if refusals.Load() == 0 {
 		t.Error("no statement met the fault")
 	}
