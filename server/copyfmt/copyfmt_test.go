@@ -67,6 +67,7 @@ var inputs = []struct{ options, data, want string }{
 	{"format=csv quote=' escape=\\", `'a\'\\\b','\\'` + "\n", `<a'\\b><\>;`},
 	{"format=csv force_not_null=a force_null=b", ",\"\"\n", "<>NULL;"},
 	{"format=csv header=match", "a,\"b\"\n1,2\n", "<1><2>;"},
+	{"format=csv header", "\xff\xfea", "22021"},
 	{"format=csv header=match", "b,a\n", "22P04"},
 	{"format=binary", binaryStart + "\x00\x02\x00\x00\x00\x00\xff\xff\xff\xff", "<>NULL;"},
 	{"format=binary", binaryStart + "\xff\xffx", "22P04"},

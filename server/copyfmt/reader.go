@@ -4,6 +4,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/ebresdb/ebresdb/server/charset"
 	"github.com/ebresdb/ebresdb/sql/sqlerr"
 )
 
@@ -80,6 +81,9 @@ func (r *Reader) split(line []byte) error {
 
 func (r *Reader) readHeader() error {
 	line, err := r.nextLine()
+	if err == nil {
+		err = charset.Validate(line) // or a file in UTF-16 could pass for one long header
+	}
 	if err != nil || !r.matchHeader {
 		return err
 	}

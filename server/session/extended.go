@@ -113,6 +113,9 @@ func (s *Session) bindMessage(body []byte) error {
 	if err != nil {
 		return err
 	}
+	if statement.tree == nil && s.phase == failed {
+		return errFailedBlock
+	}
 	if len(m.Params) != len(statement.params) {
 		return sqlerr.New(sqlerr.ProtocolViolation, "bind message supplies %d parameters, but prepared statement %q requires %d",
 			len(m.Params), m.Statement, len(statement.params))

@@ -33,6 +33,13 @@ func isoDateStyle(value string) (string, error) {
 	return "ISO, MDY", nil
 }
 
+func plainLocale(value string) (string, error) {
+	if language, _, _ := strings.Cut(value, "."); language != "C" && language != "POSIX" {
+		return "", sqlerr.Unsupported("locale %q", value)
+	}
+	return value, nil
+}
+
 func printableName(value string) (string, error) {
 	name := []byte(value[:min(len(value), 63)])
 	for i, c := range name {

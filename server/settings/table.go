@@ -77,7 +77,19 @@ var singleValued = []*Definition{
 	only(&Definition{Name: "default_with_oids", Kind: Bool, Default: "off", Doc: "Gives rows OIDs."}),
 	only(&Definition{Name: "default_table_access_method", Default: "heap", Doc: "How tables are stored."}),
 	only(&Definition{Name: "default_tablespace", Doc: "Where tables are stored."}),
+	{Name: "lc_messages", Default: "C", check: plainLocale, Doc: "The language of messages."},
+	{Name: "lc_monetary", Default: "C", check: plainLocale, Doc: "The locale of amounts of money."},
+	{Name: "lc_numeric", Default: "C", check: plainLocale, Doc: "The locale of formatted numbers."},
+	{Name: "lc_time", Default: "C", check: plainLocale, Doc: "The locale of formatted dates."},
 	only(&Definition{Name: "session_replication_role", Kind: Enum, Default: "origin", Choices: []string{"origin", "replica", "local"}, Doc: "Foreign keys are enforced."}),
+}
+
+// The planner has no switches, so these take only the value that leaves it free.
+func plannerSwitches() (list []*Definition) {
+	for method := range strings.FieldsSeq("seqscan indexscan indexonlyscan bitmapscan tidscan nestloop hashjoin mergejoin hashagg sort material") {
+		list = append(list, only(&Definition{Name: "enable_" + method, Kind: Bool, Default: "on", Doc: "The planner cannot be told to avoid a method."}))
+	}
+	return list
 }
 
 // Whatever their values, what ebresdb does satisfies them.
@@ -85,6 +97,8 @@ var harmless = []*Definition{
 	{Name: "synchronous_commit", Kind: Enum, Default: "on", Choices: strings.Fields("local remote_write remote_apply on off"), Doc: "No effect: every commit is synced."},
 	{Name: "deadlock_timeout", Kind: Integer, Unit: "ms", Default: "1000", Min: 1, Max: maxInt, Doc: "No effect: deadlocks are found at once."},
 	{Name: "max_parallel_workers_per_gather", Kind: Integer, Default: "0", Max: 1024, Doc: "No effect: a query runs on one thread."},
+	{Name: "max_parallel_maintenance_workers", Kind: Integer, Default: "0", Max: 1024, Doc: "No effect: an index is built on one thread."},
+	{Name: "temp_buffers", Kind: Integer, Unit: "kB", Default: "8192", Min: 800, Max: maxInt, Doc: "No effect: temporary tables share the pool."},
 	{Name: "jit", Kind: Bool, Default: "off", Doc: "No effect: there is no JIT compiler."},
 	{Name: "synchronize_seqscans", Kind: Bool, Default: "off", Doc: "No effect: every scan starts at the first page."},
 	{Name: "check_function_bodies", Kind: Bool, Default: "on", Doc: "No effect: there are no user-defined functions."},
@@ -118,7 +132,7 @@ func timeout(name, doc string) *Definition {
 }
 
 // definitions is sorted by name, and byName has lower-case keys.
-var definitions, byName = index(bufferSettings, serverSettings, sessionSettings, singleValued, harmless, facts)
+var definitions, byName = index(bufferSettings, serverSettings, sessionSettings, singleValued, plannerSwitches(), harmless, facts)
 
 func index(groups ...[]*Definition) ([]*Definition, map[string]*Definition) {
 	list := slices.Concat(groups...)
