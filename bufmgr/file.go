@@ -129,25 +129,6 @@ func (f *File) read(b *Buffer) error {
 	return f.accept(b, n)
 }
 
-// readRun loads neighbouring pages, and returns how many of the first are good.
-func (f *File) readRun(run []*Buffer) int {
-	handle, err := f.open(0)
-	if err != nil {
-		return 0
-	}
-	pages := make([][]byte, len(run))
-	for i, b := range run {
-		pages[i] = b.Page()[:]
-	}
-	n, err := handle.ReadVector(pages, int64(run[0].Number())*PageSize)
-	for i, b := range run {
-		if err != nil || f.accept(b, min(max(n-i*PageSize, 0), PageSize)) != nil {
-			return i
-		}
-	}
-	return len(run)
-}
-
 // accept judges a page of which n bytes were on disk.
 func (f *File) accept(b *Buffer, n int) error {
 	var fault string
@@ -165,15 +146,6 @@ func (f *File) accept(b *Buffer, n int) error {
 		return nil
 	}
 	return sqlerr.New(sqlerr.DataCorrupted, "page %d of file %s is corrupt: %s", b.Number(), f.path(), fault)
-}
-
-func (f *File) write(pages []byte, first uint32) error {
-	handle, err := f.open(vfs.Create)
-	if err == nil {
-		_, err = handle.WriteAt(pages, int64(first)*PageSize)
-		f.unsynced.Store(true)
-	}
-	return vfs.Error(err)
 }
 
 // sync makes the finished writes durable. A failure stops the database: the

@@ -88,7 +88,8 @@ func (s *Session) load(b *Buffer, f *File) (*Buffer, error) {
 	err := f.read(b)
 	p.mu.Lock()
 	p.finishLoad(b, 1, err != nil)
-	p.countRead(f, 1)
+	p.countRead(f)
+	p.counts.readCalls++
 	p.mu.Unlock()
 	if err != nil {
 		return nil, err

@@ -4,11 +4,12 @@ import (
 	"slices"
 
 	"github.com/ebresdb/ebresdb/bufmgr/policy"
+	"github.com/ebresdb/ebresdb/internal/vfs"
 )
 
 const (
-	maxReadsInFlight = 32
-	maxReadPages     = 64   // in one call
+	maxReadsInFlight = 32   // batches
+	maxReadPages     = 64   // in one batch
 	maxScanWindow    = 256  // pages that one scan keeps ahead of itself
 	maxPrefetch      = 1024 // pages at one go
 )
@@ -71,8 +72,7 @@ func (s *Session) want(f *File, page uint32) {
 	}
 }
 
-// startReads admits the wanted pages, and reads each run of neighbours in the
-// background.
+// startReads admits the wanted pages, and has them read in the background.
 func (s *Session) startReads(h Hint) {
 	if len(s.ahead) == 0 {
 		return
@@ -83,27 +83,23 @@ func (s *Session) startReads(h Hint) {
 	s.ahead = s.ahead[:0]
 	slices.Sort(keys)
 
-	var run []*Buffer
-	var file *File
+	var batch []incoming
 	p.lock()
 	defer p.mu.Unlock()
 	for _, key := range keys {
-		if n := len(run); n > 0 && (n == maxReadPages || run[n-1].pageKey()+1 != key) {
-			p.startRead(file, run)
-			run = nil
-		}
-		if len(run) == 0 {
-			file = p.files[key.file()]
-		}
 		b, full := s.admitAhead(key, h)
 		if full {
 			break
 		} else if b != nil {
-			run = append(run, b)
+			batch = append(batch, incoming{buffer: b, file: p.files[key.file()]})
+		}
+		if len(batch) == maxReadPages {
+			p.startRead(batch)
+			batch = nil
 		}
 	}
-	if len(run) > 0 {
-		p.startRead(file, run)
+	if len(batch) > 0 {
+		p.startRead(batch)
 	}
 }
 
@@ -129,21 +125,61 @@ func (s *Session) admitAhead(key pageKey, h Hint) (b *Buffer, full bool) {
 	return b, false
 }
 
-// startRead loads neighbouring admitted pages in the background. They are
-// counted at once, so that the counters do not depend on the device's speed.
-func (p *Pool) startRead(f *File, run []*Buffer) {
-	p.countRead(f, len(run))
-	p.counts.prefetches += int64(len(run))
+// incoming is an admitted page that is being read ahead.
+type incoming struct {
+	buffer *Buffer
+	file   *File
+	leads  bool // it is the first of a run of neighbours
+	good   bool
+}
+
+// startRead loads pages in the background. They are counted at once, so that
+// the counters do not depend on the device's speed.
+func (p *Pool) startRead(batch []incoming) {
+	for i := range batch {
+		in := &batch[i]
+		if in.leads = i == 0 || batch[i-1].buffer.pageKey()+1 != in.buffer.pageKey(); in.leads {
+			p.counts.readCalls++
+		}
+		p.countRead(in.file)
+	}
+	p.counts.prefetches += int64(len(batch))
 	p.workers.Go(func() {
 		p.readSlots <- struct{}{}
-		good := f.readRun(run)
+		readBatch(batch)
 		<-p.readSlots
 
 		p.mu.Lock()
 		defer p.mu.Unlock()
-		p.aheadPages -= len(run)
-		for i, b := range run {
-			p.finishLoad(b, aheadBit, i >= good)
+		p.aheadPages -= len(batch)
+		for _, in := range batch {
+			p.finishLoad(in.buffer, aheadBit, !in.good)
 		}
 	})
+}
+
+// readBatch makes one transfer of each run of neighbours, and does all at once.
+func readBatch(batch []incoming) {
+	var transfers []vfs.Transfer
+	pages := make([][]byte, len(batch))
+	for i, in := range batch {
+		if pages[i] = in.buffer.Page()[:]; !in.leads {
+			last := &transfers[len(transfers)-1]
+			last.Buffers = last.Buffers[:len(last.Buffers)+1]
+			continue
+		}
+		handle, err := in.file.open(0)
+		if err != nil {
+			return
+		}
+		transfers = append(transfers, vfs.Transfer{File: handle, Offset: int64(in.buffer.Number()) * PageSize, Buffers: pages[i : i+1]})
+	}
+	vfs.Run(transfers)
+	for _, t := range transfers {
+		for i := range t.Buffers {
+			in := &batch[i]
+			in.good = t.Err == nil && in.file.accept(in.buffer, min(max(t.N-i*PageSize, 0), PageSize)) == nil
+		}
+		batch = batch[len(t.Buffers):]
+	}
 }

@@ -50,10 +50,9 @@ func (p *Pool) countRequest(b *Buffer, f *File, a policy.Access, isNew bool) {
 	}
 }
 
-func (p *Pool) countRead(f *File, pages int) {
-	p.counts.readCalls++
-	p.counts.reads += int64(pages)
-	f.stats.Reads += int64(pages)
+func (p *Pool) countRead(f *File) {
+	p.counts.reads++
+	f.stats.Reads++
 }
 
 // Stats returns the counts.

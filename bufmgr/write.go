@@ -4,16 +4,11 @@ import (
 	"cmp"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/ebresdb/ebresdb/bufmgr/policy"
 	"github.com/ebresdb/ebresdb/internal/vfs"
 )
 
-const (
-	maxWriteBatch     = 128 // pages
-	maxWritesInFlight = 8   // of one batch
-)
+const maxWriteBatch = 128 // pages
 
 // cause is why pages are written.
 type cause uint8
@@ -31,7 +26,12 @@ type writer struct {
 	pool    *Pool
 	batch   []outgoing
 	staging []byte
-	frames  []policy.Frame // scratch
+
+	// Scratch.
+	frames    []policy.Frame
+	transfers []vfs.Transfer
+	runs      [][]byte // the bytes of each transfer
+	starts    []int    // and where in the batch its pages start
 }
 
 type outgoing struct {
@@ -108,37 +108,37 @@ func (w *writer) copyPages(waitForLatches bool) (lsn uint64) {
 	return lsn
 }
 
-// writeRuns makes one call for each run of neighbours, several at a time.
-func (w *writer) writeRuns() error {
-	if len(w.batch) == 1 {
-		return w.writeRun(0, 1)
-	}
-	var calls errgroup.Group
-	calls.SetLimit(maxWritesInFlight)
-	for first := 0; first < len(w.batch); {
-		from, to := first, first+1
-		for to < len(w.batch) && w.batch[from].copied && w.batch[to].copied && w.batch[to].key == w.batch[to-1].key+1 {
+// writeRuns makes one transfer of each run of neighbours, and does all at once.
+func (w *writer) writeRuns() (err error) {
+	w.transfers, w.runs, w.starts = w.transfers[:0], w.runs[:0], w.starts[:0]
+	for from, to := 0, 1; from < len(w.batch); from, to = to, to+1 {
+		first := &w.batch[from]
+		if !first.copied || first.file == nil {
+			continue
+		}
+		for to < len(w.batch) && w.batch[to].copied && w.batch[to].key == w.batch[to-1].key+1 {
 			to++
 		}
-		calls.Go(func() error { return w.writeRun(from, to) })
-		first = to
+		handle, err := first.file.open(vfs.Create)
+		if err != nil {
+			return vfs.Error(err)
+		}
+		w.runs, w.starts = append(w.runs, w.staging[from*PageSize:to*PageSize]), append(w.starts, from)
+		w.transfers = append(w.transfers, vfs.Transfer{
+			File: handle, Offset: int64(first.key.page()) * PageSize, Buffers: w.runs[len(w.runs)-1:], Write: true,
+		})
 	}
-	return calls.Wait()
-}
-
-func (w *writer) writeRun(from, to int) error {
-	first := &w.batch[from]
-	if !first.copied || first.file == nil {
-		return nil
+	vfs.Run(w.transfers)
+	for i, t := range w.transfers {
+		run := w.batch[w.starts[i]:][:len(w.runs[i])/PageSize]
+		run[0].file.unsynced.Store(true)
+		run[0].leads = t.Err == nil
+		for j := range run {
+			run[j].written = t.Err == nil
+		}
+		err = cmp.Or(err, t.Err)
 	}
-	if err := first.file.write(w.staging[from*PageSize:to*PageSize], first.key.page()); err != nil {
-		return err
-	}
-	first.leads = true
-	for i := from; i < to; i++ {
-		w.batch[i].written = true
-	}
-	return nil
+	return vfs.Error(err)
 }
 
 // flush writes the pages that match and are dirty now, and awaits those that

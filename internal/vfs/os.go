@@ -14,7 +14,8 @@ type OS struct{}
 
 type osFile struct {
 	*os.File
-	fd int
+	fd     int
+	direct bool
 }
 
 // Open implements FS.
@@ -31,7 +32,7 @@ func (OS) Open(name string, flags Flag) (File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &osFile{File: f, fd: int(f.Fd())}, nil
+	return &osFile{File: f, fd: int(f.Fd()), direct: flags&Direct != 0}, nil
 }
 
 // Remove implements FS.

@@ -26,3 +26,5 @@ func (f *osFile) ReadVector(buffers [][]byte, offset int64) (int, error) {
 func (f *osFile) WriteSynced(p []byte, offset int64) error { return f.writeThenSync(p, offset) }
 
 func (f *osFile) Allocate(offset, length int64) error { return f.growTo(offset + length) }
+
+func runTogether([]Transfer) bool { return false }

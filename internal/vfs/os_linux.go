@@ -13,11 +13,7 @@ func openDirect(name string, mode int, perm fs.FileMode) (*os.File, error) {
 }
 
 func (f *osFile) ReadVector(buffers [][]byte, offset int64) (int, error) {
-	want := 0
-	for _, buffer := range buffers {
-		want += len(buffer)
-	}
-	if n, err := unix.Preadv(f.fd, buffers, offset); err == nil && n == want {
+	if n, err := unix.Preadv(f.fd, buffers, offset); err == nil && n == totalLength(buffers) {
 		return n, nil
 	}
 	// The slow way tells an interrupted read from an error and from the file's end.

@@ -113,3 +113,32 @@ func TestFaultsGetTheirCodes(t *testing.T) {
 		t.Error("a bad mode was taken")
 	}
 }
+
+func TestBatchesReportEachTransfer(t *testing.T) {
+	for name, mode := range map[string]DirectMode{"direct": DirectAuto, "cached": DirectOff} {
+		t.Run(name, func(t *testing.T) {
+			const blocks = 300
+			dir := t.TempDir()
+			flags, err := mode.Flag(OS{}, dir)
+			check(t, err)
+			f, err := OS{}.Open(filepath.Join(dir, "file"), flags|Create)
+			check(t, err)
+			defer f.Close()
+			var writes, reads []Transfer
+			for i := range int64(blocks) {
+				writes = append(writes, Transfer{File: f, Offset: i * BlockSize, Buffers: [][]byte{filled(BlockSize, byte(i))}, Write: true})
+				reads = append(reads, Transfer{File: f, Offset: i * BlockSize, Buffers: [][]byte{Aligned(BlockSize), Aligned(BlockSize)}})
+			}
+			reads[100].Offset = -BlockSize
+			Run(writes)
+			Run(reads)
+			for i, r := range reads {
+				want := min(2, blocks-i) * BlockSize
+				good := r.N == want && r.Err == nil && r.Buffers[want/BlockSize-1][0] == byte(i+want/BlockSize-1)
+				if check(t, writes[i].Err); good == (i == 100) || (r.Err != nil) != (i == 100) {
+					t.Errorf("read %d gave %d bytes, %v", i, r.N, r.Err)
+				}
+			}
+		})
+	}
+}
