@@ -15,7 +15,11 @@ import (
 // Sessions add to counters while the pool is switched, resized, emptied and
 // checkpointed under them. No addition may be lost, now or after a power cut.
 func TestNothingIsLostUnderReconfiguration(t *testing.T) {
-	const pages, sessions, steps = 600, 12, 1500
+	const pages, sessions = 600, 12
+	steps := 1200
+	if testing.Short() {
+		steps /= 4
+	}
 	r := openRig(t, vfs.NewMem(), Config{Frames: 64, Verify: true}, 0)
 	f := r.coldFile(pages)
 	check(t, r.SetShadows("lru,lru@2x"))

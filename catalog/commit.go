@@ -47,6 +47,9 @@ func (s *Session) prepareCommit() (obsolete []uint32, err error) {
 			continue
 		}
 		final := change{c.oid, s.Object(c.oid)}
+		if err := s.makeDurable(final.object); err != nil {
+			return nil, err
+		}
 		if rows[c.oid], err = s.writeRow(final); err != nil {
 			return nil, err
 		}

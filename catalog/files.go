@@ -64,14 +64,13 @@ func (c *Catalog) adoptFiles() error {
 }
 
 // newFile makes a file that lasts only if a descriptor owns it when the transaction commits.
-func (s *Session) newFile(temporary bool) (*bufmgr.File, error) {
+// A crash until then orphans it, so its changes skip the log.
+func (s *Session) newFile() (*bufmgr.File, error) {
 	file, err := s.catalog.store.CreateFile()
 	if err != nil {
 		return nil, err
 	}
-	if temporary {
-		file.BeginUnlogged()
-	}
+	file.BeginUnlogged()
 	before := len(s.newFiles)
 	s.newFiles = append(s.newFiles, file.ID())
 	s.tx.OnRollback(func() {
@@ -79,6 +78,26 @@ func (s *Session) newFile(temporary bool) (*bufmgr.File, error) {
 		s.removeFile(file.ID())
 	})
 	return file, nil
+}
+
+// makeDurable syncs those of o's files that are new, unless o is temporary. O may be nil.
+func (s *Session) makeDurable(o Object) error {
+	if t, ok := o.(*Table); ok && t.Temporary {
+		return nil
+	}
+	if q, ok := o.(*Sequence); ok && q.Temporary {
+		return nil
+	}
+	for _, id := range filesOf(o) {
+		file, err := s.catalog.store.File(id)
+		if err == nil {
+			err = file.EndUnlogged()
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // removeFile only warns of a failure: the transaction is decided, and the next start removes the file.
@@ -90,7 +109,7 @@ func (s *Session) removeFile(id uint32) {
 
 // NewFiles gives t, which has not been Put yet, an empty heap and empty indexes.
 func (s *Session) NewFiles(t *Table) error {
-	file, err := s.newFile(t.Temporary)
+	file, err := s.newFile()
 	if err != nil {
 		return err
 	}
@@ -105,7 +124,7 @@ func (s *Session) NewFiles(t *Table) error {
 
 // NewTree gives an index of t, which has not been Put yet, an empty tree.
 func (s *Session) NewTree(t *Table, index *Index) error {
-	file, err := s.newFile(t.Temporary)
+	file, err := s.newFile()
 	if err != nil {
 		return err
 	}

@@ -86,7 +86,7 @@ func (s *Session) OwnedSequence(column ColumnAddress) *Sequence {
 // NewCounter puts q, which has not been Put yet, at a position. It does so in a new file, so that a
 // rollback goes back to the old position.
 func (s *Session) NewCounter(q *Sequence, at Position) error {
-	file, err := s.newFile(q.Temporary)
+	file, err := s.newFile()
 	if err != nil {
 		return err
 	}

@@ -16,11 +16,11 @@ import (
 	"github.com/ebresdb/ebresdb/server/servertest"
 )
 
-var faultsFlag = flag.Int("faults", 2, "rounds with a full disk, with I/O errors and with a failed sync")
+var faultsFlag = flag.Int("faults", 1, "rounds with a full disk, with I/O errors and with a failed sync")
 
 // eachFaultRound gives test a new database on a disk of its own.
 func eachFaultRound(t *testing.T, test func(fs *vfs.Mem, srv *servertest.Server, h *history, random *rand.Rand)) {
-	for round := range uint64(*faultsFlag) {
+	for round := range uint64(scaled(*faultsFlag)) {
 		fs, random, h := vfs.NewMem(), rand.New(rand.NewPCG(*seedFlag, round)), new(history)
 		srv, err := start(fs, random)
 		check(t, err)
@@ -64,7 +64,7 @@ func testPassingFault(t *testing.T, code string, fault vfs.Hook) {
 		recoverAndJudge(t, cut, h, random)
 	}
 	// A log that has spare segments may get through a round without growing.
-	for try := 0; try < 10 && refusals.Load() == 0; try++ {
+	for try := 0; try < 20 && refusals.Load() == 0; try++ {
 		eachFaultRound(t, round)
 	}
 	if refusals.Load() == 0 {

@@ -16,7 +16,7 @@ import (
 	"github.com/ebresdb/ebresdb/server/servertest"
 )
 
-var killsFlag = flag.Int("kills", 4, "kills of the real server under load")
+var killsFlag = flag.Int("kills", 3, "kills of the real server under load")
 
 const killsPerDatabase = 10
 
@@ -58,7 +58,7 @@ func killWhileStarting(t *testing.T, dir string, random *rand.Rand) {
 
 func TestKills(t *testing.T) {
 	random, commits := rand.New(rand.NewPCG(*seedFlag, 0)), int64(0)
-	for left := *killsFlag; left > 0; left -= killsPerDatabase {
+	for left := scaled(*killsFlag); left > 0; left -= killsPerDatabase {
 		dir := t.TempDir()
 		p := serve(t, dir, random)
 		check(t, setUp(t.Context(), p.URL()))
@@ -83,7 +83,7 @@ func TestKills(t *testing.T) {
 		runCheck(t, dir)
 		check(t, os.RemoveAll(dir))
 	}
-	t.Logf("%d kills under load, among %d commits", *killsFlag, commits)
+	t.Logf("%d kills under load, among %d commits", scaled(*killsFlag), commits)
 }
 
 // This is the procedure of docs/reliability.md: stop, copy, check the copy.

@@ -41,6 +41,14 @@ func check(t testing.TB, err error) {
 	}
 }
 
+// scaled cuts a number of rounds down for -short.
+func scaled(n int) int {
+	if testing.Short() {
+		return max(1, n/4)
+	}
+	return n
+}
+
 func start(fs *vfs.Mem, random *rand.Rand) (*servertest.Server, error) {
 	return servertest.Open(servertest.Options{FS: fs, Config: server.Config{
 		DataDir: dataDir, PoolSize: fmt.Sprint(randomPoolSize(random)), Policy: randomPolicy(random),
@@ -220,14 +228,15 @@ func newSimulation(t *testing.T) *simulation {
 }
 
 func TestPowerCuts(t *testing.T) {
-	s := newSimulation(t)
-	check(t, s.run(*cutsFlag))
-	t.Logf("%d power cuts, %d of them in recovery, among %d commits", s.cuts, s.inRecovery, s.commits)
+	for s := newSimulation(t); s.cuts < scaled(*cutsFlag); {
+		check(t, s.run(min(s.cuts+500, scaled(*cutsFlag))))
+		t.Logf("%d power cuts, %d of them in recovery, among %d commits", s.cuts, s.inRecovery, s.commits)
+	}
 }
 
 func TestPowerCutsWhileMakingADatabase(t *testing.T) {
 	fs, random := vfs.NewMem(), rand.New(rand.NewPCG(*seedFlag, 0))
-	cutter := watch(fs, 40, *seedFlag, func() int64 { return 0 }, nil)
+	cutter := watch(fs, scaled(40), *seedFlag, func() int64 { return 0 }, nil)
 	srv, err := start(fs, random)
 	check(t, err)
 	check(t, srv.Close())
@@ -255,7 +264,7 @@ func TestPlantedBugsAreCaught(t *testing.T) {
 		{"the data directory", vfs.OpSyncDir, "/data"},
 		{"the log's directory", vfs.OpSyncDir, "/wal"},
 	}
-	for _, bug := range bugs {
+	for _, bug := range bugs[:scaled(len(bugs))] {
 		t.Run(bug.name, func(t *testing.T) {
 			s := newSimulation(t)
 			s.fault = func(op vfs.OpKind, name string) error {
