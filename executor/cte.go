@@ -5,8 +5,12 @@ import (
 	"github.com/ebresdb/ebresdb/executor/spill"
 	"github.com/ebresdb/ebresdb/sql/logical"
 	"github.com/ebresdb/ebresdb/sql/plan"
+	"github.com/ebresdb/ebresdb/sql/sqlerr"
 	"github.com/ebresdb/ebresdb/sql/types"
 )
+
+// recursionMemory is the least that a recursive UNION may use for the rows it has seen, which cannot spill.
+const recursionMemory = 128 << 20
 
 // cteRows is the result of a common table expression, computed only as far as it has been read.
 type cteRows struct {
@@ -97,6 +101,10 @@ func (c *cteRows) keep() (bool, error) {
 		key, err := c.running.key.Eval()
 		if _, added := c.seen.Add(key); !added || err != nil {
 			return false, err
+		}
+		if limit := max(c.m.WorkMem, recursionMemory); c.seen.Size() > limit {
+			return false, sqlerr.New(sqlerr.OutOfMemory, "the distinct rows of recursive query %q take more than %d MB", c.cte.Name, limit>>20).
+				WithHint("Use UNION ALL, or raise work_mem.")
 		}
 	}
 	return true, c.rows.Append(c.running.output.get())

@@ -32,6 +32,7 @@ type machine struct {
 	cursors  []*heap.Cursor
 	cleanups []func() // run at the end of each run
 	writing  []*cteRows
+	bloated  bool // its buffers have grown too large to keep
 
 	// Used while compiling.
 	err      error

@@ -1,6 +1,10 @@
 package executor
 
-import "github.com/ebresdb/ebresdb/sql/types"
+import (
+	"slices"
+
+	"github.com/ebresdb/ebresdb/sql/types"
+)
 
 // Rows is one run of a statement. It may not be used after Close.
 type Rows struct {
@@ -133,7 +137,17 @@ func (r *Rows) Close() {
 		r.held.Close()
 	}
 	r.m.snapshot.Release()
-	if r.m.statement.explain == nil { // its counters are for one run
+	if r.m.reusable() {
 		r.m.statement.idle = r.m
 	}
+}
+
+// largeValue is the size from which a value, in bytes, is not left lying in an idle machine.
+const largeValue = 64 << 10
+
+// reusable is false for an EXPLAIN, whose counters are for one run, and for a machine that has handled a
+// large value, since any of its operators may still point to that.
+func (m *machine) reusable() bool {
+	large := func(v types.Value) bool { return v.Size() > largeValue }
+	return m.statement.explain == nil && !m.bloated && !slices.ContainsFunc(m.Params, large) && !slices.ContainsFunc(m.Registers, large)
 }

@@ -42,12 +42,7 @@ func (m *machine) writer(t *catalog.Table, hint bufmgr.Hint) *writer {
 	if m.fail(err); err != nil {
 		w = &writer{tableFrame: m.newTableFrame(t, &logical.Rules{})}
 	}
-	m.onClose(func() {
-		if cap(w.stored) > looseBytes {
-			w.stored = nil
-			clear(w.row)
-		}
-	})
+	m.onClose(func() { m.bloated = m.bloated || cap(w.stored) > largeValue })
 	return w
 }
 
