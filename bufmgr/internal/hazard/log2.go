@@ -1,0 +1,22 @@
+package hazard
+
+import "math"
+
+// Log2 returns the binary logarithm of a positive number, to within 0.01.
+func Log2(x float32) float32 {
+	bits := math.Float32bits(x)
+	m := float32(bits&(1<<23-1)) * (1.0 / (1 << 23))
+	return float32(int32(bits>>23)-127) + m*(1.346-0.346*m)
+}
+
+// Exp2 returns 2^x to within 0.4%, with x held between -20 and 20.
+func Exp2(x float32) float32 {
+	if x < -20 {
+		x = -20
+	} else if x > 20 {
+		x = 20
+	}
+	whole := int32(x + 127)
+	rest := x + 127 - float32(whole)
+	return math.Float32frombits(uint32(whole)<<23) * (1 + rest*(0.6565+0.3435*rest))
+}
