@@ -22,12 +22,24 @@ func (r *runner) alter(stmt *ast.Alter) error {
 		return r.forgive(stmt.IfExists, err)
 	}
 	oid := o.Head().OID
-	if t, ok := o.(*catalog.Table); ok {
+	if t, ok := o.(*catalog.Table); ok && !onlyRenames(stmt) {
 		if err := r.checkIdle(t, "ALTER TABLE"); err != nil {
 			return err
 		}
 	}
 	return forEach(inPasses(stmt.Actions), func(action ast.Action) error { return r.apply(r.Object(oid), action) })
+}
+
+// onlyRenames reports whether the statement changes nothing that a deferred check could depend on.
+func onlyRenames(stmt *ast.Alter) bool {
+	for _, action := range stmt.Actions {
+		switch action.(type) {
+		case *ast.Rename, *ast.RenameColumn, *ast.RenameConstraint:
+		default:
+			return false
+		}
+	}
+	return true
 }
 
 // alterLock returns the weakest lock that serves all of the statement's actions.

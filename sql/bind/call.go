@@ -108,6 +108,7 @@ func (b *binder) resolveCall(e *ast.Call, args []logical.Expr) *logical.Call {
 	if len(chosen) != 1 {
 		signature := e.Name.String() + "(" + strings.Join(mapSlice(argTypes, (*types.Type).String), ", ") + ")"
 		if len(chosen) == 0 {
+			b.check(e.Pos, builtin.LackingFunction(e.Name.Name))
 			b.raise(e.Pos, sqlerr.New(sqlerr.UndefinedFunction, "function %s does not exist", signature).
 				WithHint("No function matches the given name and argument types. You might need to add explicit type casts."))
 		}

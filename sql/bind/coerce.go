@@ -19,6 +19,9 @@ func Type(s *catalog.Session, name ast.TypeName) (t *types.Type, typmod int32, e
 func (b *binder) typeName(name ast.TypeName) (*types.Type, int32) {
 	b.checkDatabase(name.Name)
 	t, err := b.session.FindType(name.Schema, name.Name.Name)
+	if err != nil {
+		b.check(name.Pos, builtin.LackingType(name.Name.Name))
+	}
 	b.check(name.Pos, err)
 	typmod, err := t.Typmod(mapSlice(name.Modifiers, func(m int32) int64 { return int64(m) }))
 	b.check(name.Pos, err)

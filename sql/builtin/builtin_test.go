@@ -116,3 +116,16 @@ func TestAssigningToJSONBMakesWhatIsMissing(t *testing.T) {
 		t.Errorf("assigning inside a scalar: %v", err)
 	}
 }
+
+func TestOnlyWhatIsAbsentIsCalledLacking(t *testing.T) {
+	for _, f := range All() {
+		if err := LackingFunction(f.Name); err != nil {
+			t.Error(err)
+		}
+	}
+	for _, name := range []string{"inet", "tstzrange", "to_tsvector", "jsonb_path_query"} {
+		if err := LackingFunction(name); !sqlerr.Is(err, sqlerr.FeatureNotSupported) {
+			t.Errorf("%s: got %v, want 0A000", name, err)
+		}
+	}
+}

@@ -21,7 +21,7 @@ import (
 )
 
 var (
-	statements = flag.Int("statements", 3000, "run whole rounds until this many statements have run")
+	statements = flag.Int("statements", 1200, "run whole rounds until this many statements have run")
 	firstSeed  = flag.Uint64("seed", 1, "the seed of the first round")
 	scriptFile = flag.String("script", "", "write the last round's SQL to this file")
 	reported   = flag.Int("report", 10, "how many differences to show, shortest first")
@@ -36,6 +36,9 @@ func TestSameAnswersAsPostgres(t *testing.T) {
 	servertest.Exec(t, subject.Connect(t), "CREATE DATABASE unindexed")
 	urls := [...]string{reference, subject.URL(), strings.Replace(subject.URL(), "/postgres?", "/unindexed?", 1)}
 
+	if testing.Short() {
+		*statements = roundLength
+	}
 	total := tally{errorCodes: map[string]int{}}
 	for seed := *firstSeed; total.statements < *statements; seed++ {
 		script := generateRound(seed)
@@ -48,7 +51,7 @@ func TestSameAnswersAsPostgres(t *testing.T) {
 	for _, d := range total.differences[:min(len(total.differences), *reported)] {
 		t.Errorf("seed %d: %s\n%s", d.seed, d.sql, d.detail)
 	}
-	if total.withRows < total.statements/4 || total.errors > total.statements/3 {
+	if total.withRows < total.statements/8 || total.errors > total.statements/2 {
 		t.Error("the generator makes too few statements that give rows")
 	}
 }

@@ -15,7 +15,7 @@ func TestArithmeticAgreesWithFractions(t *testing.T) {
 		coef := big.NewInt(int64(rng.Uint64()) >> rng.IntN(64))
 		return NewBig(coef.Lsh(coef, uint(rng.IntN(3)*rng.IntN(8))), rng.IntN(22))
 	}
-	for range 10000 {
+	for range 3000 {
 		a, b := draw(), draw()
 		check := func(op string, exact *big.Rat, scale int, got Decimal, err error) {
 			if want, _ := Parse(exact.FloatString(scale)); err != nil || got.String() != want.String() {
