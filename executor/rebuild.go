@@ -18,9 +18,6 @@ import (
 // The row work of DDL. The caller holds a lock that keeps writers out, and its descriptors need not be
 // in the catalog yet.
 
-// buildMemory is the least that an index build sorts in.
-const buildMemory = 32 << 20
-
 func (s *Session) frameFor(t *catalog.Table) (*tableFrame, error) {
 	rules, err := bind.TableRules(s.Catalog, s.Env, t)
 	if err != nil {
@@ -58,10 +55,8 @@ func (s *Session) BuildIndex(t *catalog.Table, index *catalog.Index) error {
 
 func (x *indexer) build() (err error) {
 	s := x.frame.session
-	budget := s.sortBudget()
-	budget.Memory = max(budget.Memory, buildMemory)
 	var sorted spill.Sorter
-	sorted.Reset(budget, 0)
+	sorted.Reset(s.sortBudget(), 0)
 	defer sorted.Close()
 
 	// The heap is read in order of address and the sort is stable, so equal keys come out as the tree wants them.

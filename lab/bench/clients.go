@@ -106,8 +106,8 @@ func runGoTPC(ctx context.Context, c *contender) (Sample, error) {
 			Work: r.number(newOrders, "Count:"), Elapsed: seconds(r.number(newOrders, "Takes(s):")),
 			P99: seconds(r.number(newOrders, "99th(ms):") / 1000),
 		}
-		if sample.Elapsed < c.Duration*9/10 {
-			r.err = cmp.Or(r.err, fmt.Errorf("go-tpc stopped early: %s", lastLine(r.text)))
+		if _, failure, failed := strings.Cut(r.text, "execute run failed"); failed { // its exit code does not tell
+			r.err = cmp.Or(r.err, fmt.Errorf("a transaction failed%.200s", failure))
 		}
 		return sample, r.err
 	})

@@ -41,14 +41,15 @@ type memory struct {
 	cap int
 }
 
-// overhead is what ebresdb needs beside its pool, in MB.
-const overhead = 72
+// Under a cap ebresdb needs overhead beside its pool, of which heapLimit is for Go's heap. Both are in MB.
+const overhead, heapLimit = 72, 48
 
 func startOurs(ctx context.Context, options Options, m memory) (*contender, error) {
+	var environment []string
 	if m.cap > 0 {
-		m.pool = m.cap - overhead
+		m.pool, environment = m.cap-overhead, []string{fmt.Sprintf("GOMEMLIMIT=%dMiB", heapLimit)}
 	}
-	server, err := startEbresdb(ctx, options, m.pool)
+	server, err := startEbresdb(ctx, options, m.pool, environment)
 	if err != nil {
 		return nil, err
 	}
