@@ -165,7 +165,7 @@ func (d *dropping) report(behavior DropBehavior, targets []Part) error {
 		switch {
 		case d.implied[found.part.address()] || d.goesWhole(found.part):
 		case behavior == DropRestrict:
-			lines = append(lines, s.Describe(found.part)+" depends on "+s.describeCause(found.on))
+			lines = append(lines, s.Describe(found.part)+" depends on "+s.describeCause(found))
 		case behavior == DropCascade:
 			lines = append(lines, "drop cascades to "+s.Describe(found.part))
 		}
@@ -188,9 +188,10 @@ func (d *dropping) report(behavior DropBehavior, targets []Part) error {
 	return nil
 }
 
-// describeCause names an index as such even if it is a constraint's, since a foreign key needs the index.
-func (s *Session) describeCause(p Part) string {
-	if p.kind == indexPart {
+// describeCause names what d depends on. For a foreign key that is an index, even if it is a constraint's.
+func (s *Session) describeCause(d dependent) string {
+	p := d.on
+	if p.kind == indexPart && d.part.kind == foreignKeyPart {
 		return s.Describe(Whole(p.object.(*Table).Index(p.id)))
 	}
 	return s.Describe(p)

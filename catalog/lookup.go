@@ -76,8 +76,15 @@ func (s *Session) SearchPath(implicit bool) []*Schema {
 	return path
 }
 
-// searched returns the schemas in which to seek a name with that qualifier, on behalf of role.
-func (s *Session) searched(role uint32, qualifier string) ([]*Schema, error) {
+// Trust lets names be found in schemas that the user may not use, until the result is called. It is for
+// stored SQL, whose author's right to those schemas was checked when it was stored.
+func (s *Session) Trust() (end func()) {
+	s.trusted++
+	return func() { s.trusted-- }
+}
+
+// searched returns the schemas in which to seek a name with that qualifier.
+func (s *Session) searched(qualifier string) ([]*Schema, error) {
 	if qualifier == "" {
 		return s.SearchPath(true), nil
 	}
@@ -85,16 +92,16 @@ func (s *Session) searched(role uint32, qualifier string) ([]*Schema, error) {
 	if schema == nil {
 		return nil, nil
 	}
-	if role != 0 {
-		if err := s.CheckAs(role, schema, Usage); err != nil {
+	if s.trusted == 0 {
+		if err := s.Check(schema, Usage); err != nil {
 			return nil, err
 		}
 	}
 	return []*Schema{schema}, nil
 }
 
-func (s *Session) find(role uint32, in space, qualifier, text string) (Object, error) {
-	schemas, err := s.searched(role, qualifier)
+func (s *Session) find(in space, qualifier, text string) (Object, error) {
+	schemas, err := s.searched(qualifier)
 	for _, schema := range schemas {
 		if o := s.view().named(name{in, schema.OID, text}); o != nil {
 			return o, nil
@@ -106,26 +113,16 @@ func (s *Session) find(role uint32, in space, qualifier, text string) (Object, e
 // FindRelation returns the relation with that name, or nil. An empty schema means search_path.
 // It takes no lock.
 func (s *Session) FindRelation(schema, relation string) (Relation, error) {
-	found, err := s.find(s.currentRole, relationSpace, schema, relation)
+	found, err := s.find(relationSpace, schema, relation)
 	result, _ := found.(Relation)
 	return result, err
 }
 
 // OpenRelation finds and locks a relation. System relations need no lock.
 func (s *Session) OpenRelation(schema, relation string, mode txn.LockMode) (Relation, error) {
-	return s.open(s.currentRole, schema, relation, mode)
-}
-
-// OpenRelationAs is OpenRelation for a name in a stored view or expression. The right to use its schema
-// was checked when it was stored, so the role plays no part in finding it.
-func (s *Session) OpenRelationAs(_ uint32, schema, relation string, mode txn.LockMode) (Relation, error) {
-	return s.open(0, schema, relation, mode)
-}
-
-func (s *Session) open(role uint32, schema, relation string, mode txn.LockMode) (Relation, error) {
 	// While we wait for the lock, the name may be dropped, or given to another relation.
 	for locked := uint32(0); ; {
-		found, err := s.find(role, relationSpace, schema, relation)
+		found, err := s.find(relationSpace, schema, relation)
 		switch {
 		case err != nil:
 			return nil, err
@@ -163,7 +160,7 @@ func dotted(schema, object string) string {
 
 // FindType returns the type with that name in pg_type. An empty schema means search_path.
 func (s *Session) FindType(schema, typeName string) (*types.Type, error) {
-	schemas, err := s.searched(s.currentRole, schema)
+	schemas, err := s.searched(schema)
 	if err != nil {
 		return nil, err
 	}

@@ -20,6 +20,7 @@ type Session struct {
 	tx         *txn.Txn
 	database   uint32
 	searchPath []string
+	trusted    int    // the calls of Trust that have not ended
 	tempSchema string // the name of this session's temporary schema, which is made at first use
 
 	loginRole, sessionRole, currentRole uint32

@@ -160,6 +160,8 @@ func (d dependencies) ofRule(v *catalog.View) {
 	d.add(rule, whole(v), internal)
 	for _, oid := range v.Uses {
 		switch used := d.Object(oid).(type) {
+		case *catalog.Index: // the view groups by this primary key
+			d.add(rule, address{pgConstraint, used.Constraint, 0}, normal)
 		case catalog.Relation:
 			d.onColumns(rule, oid, v.Reads[oid], normal)
 		case *catalog.Enum:

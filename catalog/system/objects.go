@@ -142,6 +142,7 @@ func init() {
 		"pg_get_triggerdef(oid) text", "pg_get_triggerdef(oid, bool) text", "pg_get_partkeydef(oid) text",
 		"pg_get_partition_constraintdef(oid) text", "pg_get_statisticsobjdef(oid) text", "pg_get_statisticsobjdef_columns(oid) text",
 		"pg_statistics_obj_is_visible(oid) bool", "pg_get_function_sqlbody(oid) text",
+		"pg_operator_is_visible(oid) bool", "pg_opclass_is_visible(oid) bool", "pg_opfamily_is_visible(oid) bool",
 	} {
 		function(signature, constant(types.Null))
 	}

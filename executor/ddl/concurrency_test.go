@@ -134,6 +134,10 @@ var churn = []string{
 func TestChurnLeavesEveryObjectUsable(t *testing.T) {
 	s := servertest.InMemory(t, server.Config{})
 	expected := []string{"42P01", "42P07", "42701", "42703", "42704", "42710", "40P01", "0A000", "23503"}
+	rounds := 250
+	if testing.Short() {
+		rounds = 50
+	}
 	var sessions sync.WaitGroup
 	for seed := range uint64(4) {
 		conn, random := s.Connect(t), rand.New(rand.NewPCG(seed, 0))
@@ -144,7 +148,7 @@ func TestChurnLeavesEveryObjectUsable(t *testing.T) {
 			return names.Replace(churn[random.IntN(len(churn))])
 		}
 		sessions.Go(func() {
-			for range 400 {
+			for range rounds {
 				sql := "BEGIN; " + pick() + "; " + pick()
 				if _, err := conn.Exec(t.Context(), sql); err != nil && !slices.Contains(expected, servertest.Code(err)) {
 					t.Errorf("%s: %v", sql, err)

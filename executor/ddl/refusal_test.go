@@ -63,6 +63,9 @@ func TestLimits(t *testing.T) {
 
 // Every form of ALTER, DROP and COMMENT is tried on every kind of object: most must be refused, and none may break anything.
 func TestEveryActionOnEveryKind(t *testing.T) {
+	if testing.Short() {
+		t.Skip("runs thousands of statements in one session")
+	}
 	conn := servertest.InMemory(t, server.Config{}).Connect(t)
 	exec(t, conn, `CREATE TABLE t (a int PRIMARY KEY, s serial); CREATE INDEX i ON t (a); CREATE VIEW v AS TABLE t;
 		CREATE SEQUENCE q; CREATE TYPE e AS ENUM ('x'); CREATE SCHEMA z; CREATE ROLE r; CREATE TEMP TABLE tmp (a int)`)

@@ -66,13 +66,7 @@ func (b *binder) tableExpr(e ast.TableExpr) logical.Node {
 
 func (b *binder) open(name ast.Name, mode txn.LockMode) catalog.Relation {
 	b.checkDatabase(name)
-	open := b.session.OpenRelation
-	if len(b.stored) > 0 {
-		open = func(schema, name string, mode txn.LockMode) (catalog.Relation, error) {
-			return b.session.OpenRelationAs(b.role, schema, name, mode)
-		}
-	}
-	found, err := open(name.Schema, name.Name, mode)
+	found, err := b.session.OpenRelation(name.Schema, name.Name, mode)
 	if sqlerr.Is(err, sqlerr.InvalidSchemaName) {
 		err = sqlerr.New(sqlerr.UndefinedTable, "relation %q does not exist", name.String())
 	}

@@ -80,6 +80,7 @@ func Expression(s *catalog.Session, env *types.Env, e ast.Expr, options ExprOpti
 
 // Stored is Expression for text that Bound.SQL wrote.
 func Stored(s *catalog.Session, env *types.Env, sql string, options ExprOptions) (*Bound, error) {
+	defer s.Trust()()
 	e, err := storedExpr(sql)
 	if err != nil {
 		return nil, err

@@ -64,7 +64,9 @@ func (b *binder) enterStored(view, role uint32) (leave func()) {
 	outerScope, outerRole, outerNotes := b.scope, b.role, b.notes
 	b.scope, b.role, b.notes = &scope{level: outerScope.level, firstReference: len(b.references)}, role, nil
 	b.stored = append(b.stored, view)
+	endTrust := b.session.Trust()
 	return func() {
+		endTrust()
 		b.scope, b.role, b.notes = outerScope, outerRole, outerNotes
 		b.stored = b.stored[:len(b.stored)-1]
 	}

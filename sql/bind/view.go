@@ -35,6 +35,7 @@ func View(s *catalog.Session, env *types.Env, query *ast.Select) (*BoundView, er
 
 // StoredView binds the query of a view that exists, in order to print it.
 func StoredView(s *catalog.Session, env *types.Env, v *catalog.View) (*BoundView, error) {
+	defer s.Trust()()
 	query, err := storedQuery(v.Query)
 	if err != nil {
 		return nil, err

@@ -24,6 +24,9 @@ func sameDump(t *testing.T, got, want string) {
 }
 
 func TestAgainstPostgres(t *testing.T) {
+	if testing.Short() {
+		t.Skip("starts PostgreSQL")
+	}
 	t.Parallel()
 	postgres := testenv.Postgres(t).URL()
 	load(t, postgres, shopRoles+read(t, "testdata/shop.sql"))

@@ -19,7 +19,7 @@ func TestGORMMigrations(t *testing.T) {
 		testenv.Missing(t, "GORM cannot be downloaded: %v\n%s", err, said)
 	}
 	program := filepath.Join(t.TempDir(), "migrate")
-	build := command(t, "go", "-C", "testdata/gorm", "build", "-buildvcs=false", "-o", program, ".")
+	build := command(t, "go", "-C", "testdata/gorm", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", program, ".")
 	build.Env = os.Environ()
 	output(t, build)
 

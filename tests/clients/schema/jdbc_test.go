@@ -11,6 +11,9 @@ import (
 const jdbcDriver = "/usr/share/java/postgresql.jar"
 
 func TestJDBCMetadata(t *testing.T) {
+	if testing.Short() {
+		t.Skip("compiles a Java program")
+	}
 	t.Parallel()
 	if _, err := os.Stat(jdbcDriver); err != nil {
 		testenv.Missing(t, "the JDBC driver is not installed: %v", err)
@@ -21,6 +24,6 @@ func TestJDBCMetadata(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		return output(t, command(t, "java", "-XX:TieredStopAtLevel=1", "-cp", jdbcDriver, "testdata/Metadata.java", address.Host))
+		return output(t, command(t, "java", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-cp", jdbcDriver, "testdata/Metadata.java", address.Host))
 	})
 }

@@ -47,7 +47,8 @@ ALTER TABLE archive.line OWNER TO clerk;
 
 CREATE VIEW spending (who, total) AS
     SELECT c.name, coalesce(sum(o.net), 0.0) FROM customer c LEFT JOIN "Order" o ON o.customer = c.id GROUP BY c.name;
-CREATE VIEW archive.big AS SELECT * FROM spending WHERE total > 100;
+CREATE VIEW by_key AS SELECT c.id, c.name, count(*) FROM customer c GROUP BY c.id;
+CREATE VIEW archive.big AS SELECT * FROM spending WHERE total > 100.0;
 
 INSERT INTO customer (email, name, referrer, joined, profile, photo, token) VALUES
     ('a@example.org', E'tab\there, line\nand \\ too', NULL, '2020-02-29 12:00+13', '{"b": [1, null], "a": "é"}', '\x00ff',

@@ -16,6 +16,11 @@ GRANT SELECT ON v TO PUBLIC;
 GRANT UPDATE ON t TO ann WITH GRANT OPTION;
 GRANT ALL ON ALL TABLES IN SCHEMA private TO ann;
 GRANT USAGE ON t TO ann;
+-- Stored SQL may name what is in a schema that its user cannot use.
+CREATE TYPE private.e AS ENUM ('a');
+CREATE TABLE open (e private.e DEFAULT 'a' CHECK (e = 'a'));
+CREATE VIEW window_on AS SELECT 'a'::private.e AS e, count(*) FROM private.hidden;
+GRANT SELECT, INSERT ON open, window_on TO staff;
 SET SESSION AUTHORIZATION ann;
 SELECT current_user, session_user;
 TABLE t;
@@ -32,6 +37,12 @@ CREATE SCHEMA mine;
 CREATE DATABASE mine;
 CREATE ROLE mine;
 TABLE private.hidden;
+INSERT INTO open DEFAULT VALUES RETURNING e;
+TABLE window_on;
+\d open
+SELECT pg_get_viewdef('window_on') LIKE '%private.hidden%';
+SELECT 'a'::private.e;
+CREATE TEMP VIEW peek AS TABLE private.hidden;
 TABLE pg_authid;
 TABLE pg_shadow;
 SELECT table_name FROM information_schema.tables WHERE table_schema = 'public' ORDER BY 1;
