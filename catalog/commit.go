@@ -24,7 +24,7 @@ func (s *Session) Commit() error {
 	for _, file := range obsolete {
 		s.removeFile(file)
 	}
-	if err := s.Vacuum(); err != nil {
+	if err := s.vacuum(); err != nil {
 		s.Notify(sqlerr.New(sqlerr.Warning, "could not vacuum the catalog: %w", err))
 	}
 	return nil

@@ -141,9 +141,9 @@ func (s *Session) deleteRow(tid txn.TID) error {
 	return sqlerr.New(sqlerr.InternalError, "catalog row %v was changed without its lock", tid)
 }
 
-// Vacuum reclaims the room of old descriptors, if there is enough of it and nobody else is at it.
+// vacuum reclaims the room of old descriptors, if there is enough of it and nobody else is at it.
 // The session must have no transaction open.
-func (s *Session) Vacuum() error {
+func (s *Session) vacuum() error {
 	if !s.catalog.heap.NeedsVacuum(s.tx.Manager()) {
 		return nil
 	}
@@ -164,6 +164,3 @@ func (s *Session) Vacuum() error {
 
 // catalogLock is the OID under which the catalog's own heap is locked.
 const catalogLock = 1
-
-// CheckHeap verifies the structure of the catalog's own heap, in the open transaction.
-func (s *Session) CheckHeap() error { return s.catalog.heap.Check(s.tx) }
