@@ -73,7 +73,7 @@ func (ps *portals) close(p *portal) {
 	}
 	p.statement, p.failed = nil, true
 	clear(p.params)
-	p.cursor.close()
+	p.close()
 }
 
 func (ps *portals) closeSince(number uint64) {
@@ -94,7 +94,7 @@ func (ps *portals) closeUncommitted() { ps.closeSince(ps.committed) }
 func (ps *portals) failRunning() {
 	if p := ps.running; p != nil {
 		ps.running, p.failed = nil, true
-		p.cursor.close()
+		p.close()
 	}
 }
 

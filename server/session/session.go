@@ -66,6 +66,7 @@ var errGoodbye = fatal{errors.New("the client has finished")}
 
 // Serve runs a connection from its first byte, and closes it.
 func (c *Cluster) Serve(socket net.Conn) {
+	socket = wire.Quicken(socket)
 	defer socket.Close()
 	s := &Session{cluster: c, socket: socket, conn: wire.NewConn(socket), secret: newSecret()}
 	s.activity.connected = time.Now()
@@ -176,7 +177,7 @@ func (s *Session) recoverFrom(err error) error {
 // ready ends a round trip.
 func (s *Session) ready() error {
 	s.settings.Report(s.reportSetting)
-	status, state := s.block.status()
+	status, state := s.status()
 	s.activity.rest(state)
 	s.conn.Ready(status)
 	s.watchIdleness(state)

@@ -14,12 +14,12 @@ import (
 	"github.com/ebresdb/ebresdb/sql/sqlerr"
 )
 
-type socket struct {
+type halves struct {
 	io.Reader
 	io.Writer
 }
 
-func reading(data []byte) *Conn { return NewConn(socket{bytes.NewReader(data), io.Discard}) }
+func reading(data []byte) *Conn { return NewConn(halves{bytes.NewReader(data), io.Discard}) }
 
 func encode(messages ...pgproto3.Message) (out []byte) {
 	for _, m := range messages {
@@ -35,7 +35,7 @@ func TestMessagesSurviveAnyCutting(t *testing.T) {
 	long := string(bytes.Repeat([]byte("x"), 3*keptSize))
 	data := encode(&pgproto3.Query{String: long}, &pgproto3.CopyData{Data: []byte(long)}, sampleBind)
 	for _, source := range []io.Reader{bytes.NewReader(data), iotest.OneByteReader(bytes.NewReader(data)), iotest.DataErrReader(bytes.NewReader(data))} {
-		c := NewConn(socket{source, io.Discard})
+		c := NewConn(halves{source, io.Discard})
 		_, body, _ := c.Read()
 		if text, err := DecodeText(body); err != nil || string(text) != long {
 			t.Fatalf("query of %d bytes, %v", len(text), err)
