@@ -36,6 +36,11 @@ func (r *runner) drop(stmt *ast.Drop) error {
 		} else {
 			targets = append(targets, catalog.Whole(o))
 		}
+		if t, ok := o.(*catalog.Table); ok && err == nil {
+			if err := r.checkIdle(t, "DROP TABLE"); err != nil {
+				return err
+			}
+		}
 	}
 	return r.Drop(behavior(stmt.Cascade), targets...)
 }

@@ -42,6 +42,10 @@ func (g *generator) damaged() {
 		words = operands
 	}
 	target, source := pick(g, words), pick(g, words)
-	s.sql = s.sql[:target[0]] + g.maybe(95, s.sql[source[0]:source[1]]) + s.sql[target[1]:]
+	replacement := g.maybe(95, s.sql[source[0]:source[1]])
+	if parameter.MatchString(replacement) { // which of its uses types a parameter is a known difference
+		replacement = "'1'"
+	}
+	s.sql = s.sql[:target[0]] + replacement + s.sql[target[1]:]
 	s.describeOnly, s.readOnly = true, true
 }

@@ -134,5 +134,7 @@ var riskyOperations = list(`{edge} + {edge};{edge} - {edge};{edge} * {edge};{edg
 	coalesce({edge}, {edge});nullif({edge}, {edge});greatest({edge}, {edge});ARRAY[{edge}, {edge}];CASE WHEN true THEN {edge} ELSE {edge} END
 	{edge} IN ({edge}, {edge});{edge} UNION ALL SELECT {edge};{edge} IS DISTINCT FROM {edge};ROW({edge}, {edge});1 LIMIT {edge}`)
 
-// These may fail on some row of a table, but each in one way only.
-var riskyRowOperations = list(`{int} / {int};{int} * 1000000000;({int} * 10000)::smallint;{num} / {num};({num})::numeric(3,2);({text})::int;sqrt({num});ln({num})`)
+// These may fail on some row of a table, but each in one way only. They use id
+// because PostgreSQL evaluates a constant even if the table is empty.
+var riskyRowOperations = list(`{int} / (id % 7);({int} + id) * 1000000000;(({int} + id) * 2000)::smallint;{num} / (id % 7)
+	({num} * id)::numeric(3,1);({text} || id)::int;sqrt({num} + id - 2);ln({num} * id)`)
