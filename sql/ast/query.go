@@ -209,6 +209,7 @@ type OnConflict struct {
 type Assignment struct {
 	Columns  []Ident
 	Indexes  []Index // of `column[i] = Value`
+	Field    string  // of `column.field = Value`
 	Multiple bool
 	Value    Expr
 }

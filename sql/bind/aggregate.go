@@ -42,6 +42,7 @@ func (b *binder) aggregateCall(e *ast.Call, resolved *logical.Call, first int) l
 	i := slices.IndexFunc(owner.aggregates, func(other logical.AggregateCall) bool { return sameAggregate(&other, &call) })
 	if i < 0 {
 		call.Column = b.newColumn(f.Name, "", resolved.Type(), -1)
+		b.limitList(len(owner.aggregates)+1, "aggregates")
 		i, owner.aggregates = len(owner.aggregates), append(owner.aggregates, call)
 	}
 	return b.useResult(owner.aggregates[i].Column, ofAggregate, owner, e.Pos)
@@ -152,6 +153,7 @@ func (b *binder) grouping(e *ast.Grouping) logical.Expr {
 	i := slices.IndexFunc(owner.groupings, func(g groupingCall) bool { return slices.EqualFunc(g.args, args, logical.Equal) })
 	if i < 0 {
 		i = len(owner.groupings)
+		b.limitList(i+1, "GROUPING calls")
 		owner.groupings = append(owner.groupings, groupingCall{b.newColumn("grouping", "", types.Int4, -1), args, start(e.Args[0])})
 	}
 	return b.useResult(owner.groupings[i].column, ofAggregate, owner, e.Pos)

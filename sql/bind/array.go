@@ -38,10 +38,6 @@ func (b *binder) array(e *ast.Array, t *types.Type) logical.Expr {
 	default:
 		t = b.arrayType(b.unify(elements, e.Elements, "ARRAY"), e.Pos)
 	}
-	return arrayOf(t, elements, nested)
-}
-
-func arrayOf(t *types.Type, elements []logical.Expr, nested bool) logical.Expr {
 	return construct("array", logical.ArraySyntax, t, elements, func(_ *types.Env, args []types.Value) (types.Value, error) {
 		if nested {
 			return types.StackArrays(args)
@@ -88,17 +84,29 @@ func byteOfName(_ *types.Env, args []types.Value) (types.Value, error) {
 }
 
 func (b *binder) jsonSubscript(container logical.Expr, e *ast.Subscript) logical.Expr {
-	path := mapSlice(e.Indexes, func(index ast.Index) logical.Expr {
-		if index.Slice {
-			b.fail(e.Pos, sqlerr.DatatypeMismatch, "jsonb subscript does not support slices")
-		}
-		step := b.expr(index.Upper)
-		if t := step.Type(); !castable(t, types.Text, builtin.Implicit) && !castable(t, types.Int4, builtin.Implicit) {
-			b.fail(start(index.Upper), sqlerr.DatatypeMismatch, "subscript type %s is not supported", t)
-		}
-		return b.coerce(step, types.Text, builtin.Explicit)
+	return construct("subscript", logical.SubscriptSyntax, types.JSONB, b.jsonPath(container, e.Indexes), func(_ *types.Env, args []types.Value) (types.Value, error) {
+		return builtin.JSONBSubscript(args[0], args[1:])
 	})
-	return b.operator("#>", container, arrayOf(types.Text.Array, path, false), e.Pos)
+}
+
+// jsonPath returns the document followed by its subscripts, each an integer or a text.
+func (b *binder) jsonPath(document logical.Expr, indexes []ast.Index) []logical.Expr {
+	args := []logical.Expr{document}
+	for _, index := range indexes {
+		if index.Slice {
+			b.fail(start(index.Upper), sqlerr.DatatypeMismatch, "jsonb subscript does not support slices")
+		}
+		value := b.expr(index.Upper)
+		step := b.coerce(value, types.Text, builtin.Implicit)
+		if step == nil {
+			step = b.coerce(value, types.Int4, builtin.Implicit)
+		}
+		if step == nil {
+			b.fail(start(index.Upper), sqlerr.DatatypeMismatch, "subscript type %s is not supported", value.Type())
+		}
+		args = append(args, step)
+	}
+	return args
 }
 
 // subscripts is a container followed by the bounds written after it.
@@ -147,11 +155,22 @@ func (s subscripts) bounds(given []types.Value) (lower, upper []types.Value) {
 	return both[0], both[1]
 }
 
-// storeInArray returns the array with a value put at the subscripts, for SET a[i] = value.
+func (b *binder) element(value logical.Expr, t *types.Type, column ast.Ident) logical.Expr {
+	converted := b.coerce(value, t, builtin.Assignment)
+	if converted == nil {
+		b.fail(column.Pos, sqlerr.DatatypeMismatch, "subscripted assignment to %q requires type %s but expression is of type %s", column.Name, t, value.Type())
+	}
+	return converted
+}
+
+// storeInArray returns the array, or the jsonb document, with a value put at the subscripts, for SET a[i] = value.
 func (b *binder) storeInArray(array logical.Expr, indexes []ast.Index, value logical.Expr, name ast.Ident) logical.Expr {
 	t := array.Type()
 	if t == types.JSONB {
-		b.raise(name.Pos, sqlerr.Unsupported("assignment to a subscript of jsonb"))
+		args := append(b.jsonPath(array, indexes), b.element(value, t, name))
+		return construct("jsonb_set", logical.FunctionSyntax, t, args, func(_ *types.Env, args []types.Value) (types.Value, error) {
+			return builtin.AssignJSONBSubscript(args[0], args[1:len(args)-1], args[len(args)-1])
+		})
 	}
 	if !t.IsArray() {
 		b.fail(name.Pos, sqlerr.DatatypeMismatch, "cannot subscript type %s because it does not support subscripting", t)
@@ -161,11 +180,7 @@ func (b *binder) storeInArray(array logical.Expr, indexes []ast.Index, value log
 	if s.slice {
 		wanted = t
 	}
-	stored := b.coerce(value, wanted, builtin.Assignment)
-	if stored == nil {
-		b.fail(name.Pos, sqlerr.DatatypeMismatch, "subscripted assignment to %q requires type %s but expression is of type %s", name.Name, wanted, value.Type())
-	}
-	return construct("array_set", logical.FunctionSyntax, t, append(s.args, stored), func(_ *types.Env, args []types.Value) (types.Value, error) {
+	return construct("array_set", logical.FunctionSyntax, t, append(s.args, b.element(value, wanted, name)), func(_ *types.Env, args []types.Value) (types.Value, error) {
 		last := len(args) - 1
 		if slices.ContainsFunc(args[1:last], types.Value.IsNull) {
 			return types.Null, sqlerr.New(sqlerr.NullValueNotAllowed, "array subscript in assignment must not be null")

@@ -17,6 +17,7 @@ const (
 	maxExpressions = 2_000_000
 	queryCost      = 50 // in expressions
 	maxColumns     = 2_000_000
+	maxListLength  = 2000
 	maxParams      = 65535
 )
 
@@ -101,6 +102,13 @@ func (b *binder) statement(stmt ast.Statement) (result *relation, command string
 	}
 	b.raise(0, sqlerr.Unsupported("a utility statement in place of a query"))
 	return nil, ""
+}
+
+// limitList bounds the lists of a query whose entries are compared with each other.
+func (b *binder) limitList(length int, what string) {
+	if length > maxListLength {
+		b.fail(0, sqlerr.StatementTooComplex, "a query can have at most %d %s", maxListLength, what)
+	}
 }
 
 // spend counts expressions against the statement's limit.

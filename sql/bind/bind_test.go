@@ -99,15 +99,16 @@ func TestStatementsThatMultiplyAreRefused(t *testing.T) {
 	}
 	servertest.Expect(t, conn, "SELECT 1"+strings.Repeat("+1", 900), "901")
 	servertest.Expect(t, conn, "SELECT count(*) FROM (SELECT 1"+strings.Repeat(" UNION ALL SELECT 1", 900)+") s", "901")
+	servertest.Expect(t, conn, "SELECT FROM t"+strings.Repeat(", t", 50_000), "error 54001")
 	servertest.Expect(t, conn, "SELECT 1"+strings.Repeat(", 1", 1664), "error 54011")
 }
 
 func TestMissingFeaturesAreNamed(t *testing.T) {
 	conn := connect(t)
 	for sql, feature := range map[string]string{
-		"SELECT xmin FROM t":                           "xmin",
-		"SELECT concat(VARIADIC '{a}'::text[])":        "VARIADIC",
-		"CREATE TABLE p (a int) PARTITION BY LIST (a)": "partition",
+		"SELECT xmin FROM t": "xmin",
+		"CREATE TABLE c PARTITION OF t (a NOT NULL) DEFAULT": "partition",
+		"CREATE TABLE p (a int) PARTITION BY LIST (a)":       "partition",
 	} {
 		if got := refusal(t, conn, sql); got.Code != "0A000" || !strings.Contains(strings.ToLower(got.Message), strings.ToLower(feature)) {
 			t.Errorf("%s: got %v, want 0A000 naming %s", sql, got, feature)

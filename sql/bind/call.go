@@ -65,15 +65,7 @@ func (b *binder) arguments(e *ast.Call) []logical.Expr {
 	if len(args) > maxArguments {
 		b.fail(e.Pos, sqlerr.TooManyArguments, "cannot pass more than %d arguments to a function", maxArguments)
 	}
-	if !e.Variadic {
-		return args
-	}
-	last := len(args) - 1
-	array, ok := args[last].(*logical.Call)
-	if !ok || array.Syntax != logical.ArraySyntax {
-		b.raise(e.Pos, sqlerr.Unsupported("VARIADIC with anything but ARRAY[...]"))
-	}
-	return append(args[:last], array.Args...)
+	return args
 }
 
 // castByCall binds a cast written as a call, such as int4(x), or returns nil.
@@ -103,6 +95,46 @@ func (b *binder) resolveCall(e *ast.Call, args []logical.Expr) *logical.Call {
 			b.fail(e.Pos, sqlerr.InvalidSchemaName, "schema %q does not exist", e.Schema)
 		}
 	}
+	if e.Variadic {
+		return b.variadicCall(e, overloads, args)
+	}
+	return b.apply(b.chooseFunction(e, overloads, args), args, e.ArgNames, e.Pos)
+}
+
+// variadicCall binds f(VARIADIC array), which hands f the array's elements one by one.
+func (b *binder) variadicCall(e *ast.Call, overloads []*builtin.Func, args []logical.Expr) *logical.Call {
+	last := len(args) - 1
+	array := args[last]
+	if array.Type() == types.Unknown {
+		array = b.giveType(array, types.Text.Array)
+	}
+	if !array.Type().IsArray() {
+		b.fail(start(e.Args[len(e.Args)-1]), sqlerr.DatatypeMismatch, "VARIADIC argument must be an array")
+	}
+	args[last] = constant(array.Type().Elem, types.Null)
+	overloads = slices.DeleteFunc(slices.Clone(overloads), func(f *builtin.Func) bool { return !f.Variadic || f.Call == nil })
+	chosen := b.chooseFunction(e, overloads, args)
+	call := b.apply(chosen, args, nil, e.Pos)
+	f, fixed, element := chosen.f, typesOf(call.Args[:last]), call.Args[last].Type()
+	call.Args[last] = b.cast(array, b.arrayType(element, e.Pos), -1, e.Pos)
+	spread := construct(f.Name, logical.FunctionSyntax, call.Of, call.Args, func(env *types.Env, args []types.Value) (types.Value, error) {
+		if args[last].IsNull() && f.Name != "format" { // which alone takes NULL for no arguments
+			return types.Null, nil
+		}
+		flat := slices.Clone(args[:last])
+		if !args[last].IsNull() {
+			flat = append(flat, args[last].Elems()...)
+		}
+		if f.Strict && slices.ContainsFunc(flat, types.Value.IsNull) {
+			return types.Null, nil
+		}
+		return f.Specialize(slices.Concat(fixed, slices.Repeat([]*types.Type{element}, len(flat)-last)), call.Of).Call(env, flat)
+	})
+	spread.Func.Volatility, spread.Func.Variadic = f.Volatility, true
+	return spread
+}
+
+func (b *binder) chooseFunction(e *ast.Call, overloads []*builtin.Func, args []logical.Expr) candidate {
 	argTypes := typesOf(args)
 	chosen := choose(candidatesFor(overloads, len(args), e.ArgNames), argTypes)
 	if len(chosen) != 1 {
@@ -115,7 +147,7 @@ func (b *binder) resolveCall(e *ast.Call, args []logical.Expr) *logical.Call {
 		b.raise(e.Pos, sqlerr.New(sqlerr.AmbiguousFunction, "function %s is not unique", signature).
 			WithHint("Could not choose a best candidate function. You might need to add explicit type casts."))
 	}
-	return b.apply(chosen[0], args, e.ArgNames, e.Pos)
+	return chosen[0]
 }
 
 // candidatesFor returns the overloads that can take n arguments of the given names.

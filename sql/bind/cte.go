@@ -38,6 +38,7 @@ func (b *binder) with(w *ast.With) {
 		return
 	}
 	q := b.scope
+	b.limitList(len(w.Tables), "WITH queries")
 	for _, def := range w.Tables {
 		if slices.ContainsFunc(q.ctes, func(t *commonTable) bool { return t.def.Name == def.Name }) {
 			b.fail(def.Pos, sqlerr.DuplicateAlias, "WITH query name %q specified more than once", def.Name)

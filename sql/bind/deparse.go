@@ -144,6 +144,9 @@ func (d deparser) call(e *logical.Call) phrase {
 	case logical.FieldSyntax:
 		return atom("(" + d.expr(e.Args[0]).text + ")." + types.QuoteIdent(name))
 	}
+	if last := len(e.Args) - 1; e.Func.Variadic {
+		return atom(types.QuoteIdent(name) + "(" + d.list(e.Args[:last]) + optional(last > 0, ", ") + "VARIADIC " + d.list(e.Args[last:]) + ")")
+	}
 	switch name {
 	case "nullif", "greatest", "least":
 		return atom(strings.ToUpper(name) + "(" + d.list(e.Args) + ")")

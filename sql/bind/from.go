@@ -14,6 +14,7 @@ import (
 // from joins the items of a FROM list onto node, which may be nil, and makes them visible.
 func (b *binder) from(node logical.Node, list []ast.TableExpr) logical.Node {
 	defer b.within(inFrom)()
+	b.limitList(len(list), "FROM items")
 	for _, e := range list {
 		next := b.tableExpr(e)
 		if node != nil {

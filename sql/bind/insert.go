@@ -89,6 +89,9 @@ func (in *inserter) defaultAt(position int) logical.Expr {
 
 // stored returns what a column gets when a row gives it a value.
 func (in *inserter) stored(position int, value logical.Expr, source ast.Expr) logical.Expr {
+	if value == nil {
+		return in.defaultAt(position)
+	}
 	c := &in.node.Table.Columns[position]
 	converted := in.assign(value, c, source)
 	switch {
@@ -105,11 +108,12 @@ func (in *inserter) stored(position int, value logical.Expr, source ast.Expr) lo
 	return converted
 }
 
-func (in *inserter) value(position int, e ast.Expr) logical.Expr {
+// given returns nil for DEFAULT.
+func (in *inserter) given(e ast.Expr) logical.Expr {
 	if _, isDefault := e.(*ast.Default); isDefault {
-		return in.defaultAt(position)
+		return nil
 	}
-	return in.stored(position, in.expr(e), e)
+	return in.expr(e)
 }
 
 var inSingleRow = clause{"VALUES", subqueries | setFunctions | liftedLiterals}
@@ -117,9 +121,11 @@ var inSingleRow = clause{"VALUES", subqueries | setFunctions | liftedLiterals}
 func (in *inserter) fromRow(row []ast.Expr) {
 	defer in.within(inSingleRow)()
 	in.setWidth(len(row), func(i int) ast.Pos { return start(row[i]) })
+	in.offerAllForLifting(row...)
+	// All are bound before any is converted, so that a parameter used for two types is caught.
+	values := mapSlice(row, in.given)
 	for i, e := range row {
-		in.offerAllForLifting(e)
-		in.node.Values[in.positions[i]] = in.value(in.positions[i], e)
+		in.node.Values[in.positions[i]] = in.stored(in.positions[i], values[i], e)
 	}
 	in.node.Input = joinSetCalls(oneRow(), in.scope.setCalls)
 }
@@ -139,7 +145,7 @@ func (in *inserter) fromRows(rows [][]ast.Expr) {
 			if in.convertLiteral(&constants[cell], e, in.positions[i]) {
 				cells[cell] = &constants[cell]
 			} else {
-				cells[cell] = in.value(in.positions[i], e)
+				cells[cell] = in.stored(in.positions[i], in.given(e), e)
 			}
 		}
 		values.Rows[r] = cells[r*width : (r+1)*width : (r+1)*width]

@@ -58,9 +58,9 @@ func (b *binder) join(e *ast.Join) (logical.Node, *item) {
 	it := &item{}
 	columns := b.joinColumns(it, merged, left, right)
 	if e.Alias.Name != "" {
-		b.noteFrozen(columns)
+		b.noteJoined(e, columns)
 		q.items = before
-		return project(node, merged.defs), b.adopt(it, columns, e.Alias)
+		return project(node, merged.defs), b.adopt(&item{}, columns, e.Alias)
 	}
 	it.columns = columns
 	if e.UsingAlias != "" {

@@ -24,9 +24,11 @@ type notes struct {
 	labels    map[*ast.ColumnRef]int  // the index of the output that a name stands for
 	fields    map[*ast.Field][]string // what (x).* stands for
 	targets   map[*ast.Target]string
-	using     map[*ast.Join][]string
-	casts     map[*ast.Cast]typeWithTypmod
-	literals  map[*ast.Literal]*logical.Const
+	// joined holds the columns of each join that has an alias, under their names inside it.
+	joined   map[*ast.Join][]column
+	using    map[*ast.Join][]string
+	casts    map[*ast.Cast]typeWithTypmod
+	literals map[*ast.Literal]*logical.Const
 }
 
 type typeWithTypmod struct {
@@ -39,7 +41,7 @@ func newNotes() *notes {
 		reads: map[uint32][]int{}, items: map[ast.TableExpr]*item{}, frozen: map[*item][]int{},
 		columns: map[*ast.ColumnRef][]*column{}, wholeRows: map[*ast.ColumnRef]*item{}, labels: map[*ast.ColumnRef]int{},
 		fields: map[*ast.Field][]string{}, targets: map[*ast.Target]string{}, using: map[*ast.Join][]string{},
-		casts: map[*ast.Cast]typeWithTypmod{}, literals: map[*ast.Literal]*logical.Const{},
+		joined: map[*ast.Join][]column{}, casts: map[*ast.Cast]typeWithTypmod{}, literals: map[*ast.Literal]*logical.Const{},
 	}
 }
 
@@ -118,6 +120,13 @@ func (b *binder) noteLabel(e *ast.ColumnRef, output int) {
 func (b *binder) noteTarget(t *ast.Target, name string) {
 	if b.notes != nil {
 		b.notes.targets[t] = name
+	}
+}
+
+func (b *binder) noteJoined(e *ast.Join, columns []column) {
+	if b.notes != nil {
+		b.notes.joined[e] = slices.Clone(columns)
+		b.noteFrozen(columns)
 	}
 }
 

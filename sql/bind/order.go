@@ -22,7 +22,7 @@ func (b *binder) findTarget(sel *selection, e ast.Expr, construct string, c clau
 		} else {
 			found = b.newTarget(namedExpr{"?column?", value}, start(e), first)
 			found.hidden = true
-			sel.targets = append(sel.targets, found)
+			sel.targets = b.addTarget(sel.targets, found)
 		}
 	}
 	found.expr = b.known(found.expr)
@@ -121,14 +121,14 @@ func (b *binder) rowCount(e ast.Expr, c clause) logical.Expr {
 	if e == nil {
 		return nil
 	}
-	return b.require(b.rowIndependent(e, c), types.Int8, c.name, e)
+	return b.rowIndependent(e, c, func(value logical.Expr) logical.Expr { return b.require(value, types.Int8, c.name, e) })
 }
 
-// rowIndependent binds an expression that is evaluated once for the whole query.
-func (b *binder) rowIndependent(e ast.Expr, c clause) logical.Expr {
+// rowIndependent binds and converts an expression that is evaluated once for the whole query.
+func (b *binder) rowIndependent(e ast.Expr, c clause, convert func(logical.Expr) logical.Expr) logical.Expr {
 	defer b.within(c)()
 	first := len(b.references)
-	value := b.expr(e)
+	value := convert(b.expr(e))
 	if r := b.findReference(first, ofColumn); r != nil {
 		b.fail(r.at, sqlerr.InvalidColumnReference, "argument of %s must not contain variables", c.name)
 	}

@@ -213,7 +213,9 @@ func (p printer) tableExpr(e ast.TableExpr) string {
 		return calls + optional(e.Ordinality, " WITH ORDINALITY") + alias + nameList(p.derivedAliases(it, len(it.columns)))
 	case *ast.Join:
 		if e.Alias.Name != "" {
-			return "(" + p.join(e) + ")" + alias + nameList(p.derivedAliases(it, len(it.columns)))
+			// As a subquery it keeps its width, and so its aliases their meaning, when a table gains a column.
+			columns := mapSlice(p.joined[e], func(c column) string { return p.column(&c) })
+			return "LATERAL ( SELECT " + commas(columns) + p.line(3, "FROM "+p.join(e)) + ")" + alias + nameList(p.derivedAliases(it, len(it.columns)))
 		}
 		return p.compound(p.join(e), ofAtom).text
 	}

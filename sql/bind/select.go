@@ -65,13 +65,17 @@ func (b *binder) targetList(list []ast.Target, c clause) []*target {
 			b.noteTarget(t, name)
 		}
 		for _, field := range fields {
-			targets = append(targets, b.newTarget(field, t.Pos, first))
-		}
-		if len(targets) > maxTargets {
-			b.fail(t.Pos, sqlerr.TooManyColumns, "target lists can have at most %d entries", maxTargets)
+			targets = b.addTarget(targets, b.newTarget(field, t.Pos, first))
 		}
 	}
 	return targets
+}
+
+func (b *binder) addTarget(targets []*target, t *target) []*target {
+	if len(targets) == maxTargets {
+		b.fail(t.at, sqlerr.TooManyColumns, "target lists can have at most %d entries", maxTargets)
+	}
+	return append(targets, t)
 }
 
 func (b *binder) newTarget(value namedExpr, at ast.Pos, firstReference int) *target {

@@ -54,6 +54,7 @@ func (b *binder) setFunctionCall(e *ast.Call, call *logical.Call) logical.Expr {
 				c.depth = max(c.depth, inner.depth+1)
 			}
 		}
+		b.limitList(len(q.setCalls)+1, "set-returning calls")
 		i, q.setCalls = len(q.setCalls), append(q.setCalls, c)
 	}
 	values := make([]namedExpr, len(fields))

@@ -48,6 +48,10 @@ type assigner struct {
 func (a *assigner) bind(list []ast.Assignment) {
 	defer a.within(inUpdate)()
 	for _, s := range list {
+		if name := s.Columns[0]; s.Field != "" {
+			t := a.target.scan.Table.Columns[a.position(a.target, name)].Type
+			a.fail(name.Pos, sqlerr.DatatypeMismatch, "cannot assign to field %q of column %q because its type %s is not a composite type", s.Field, name.Name, t)
+		}
 		if !s.Multiple {
 			a.setFrom(s.Columns[0], s.Indexes, s.Value)
 			continue

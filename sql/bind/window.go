@@ -37,6 +37,7 @@ func (b *binder) windowCall(e *ast.Call, resolved *logical.Call, first int) logi
 	i := slices.IndexFunc(window.Calls, func(other logical.WindowCall) bool { return sameWindowCall(&other, &call) })
 	if i < 0 {
 		call.Column = b.newColumn(call.Func.Name, "", resolved.Type(), -1)
+		b.limitList(len(q.windows)+len(window.Calls), "window functions")
 		i, window.Calls = len(window.Calls), append(window.Calls, call)
 	}
 	return b.useResult(window.Calls[i].Column, ofWindow, q, e.Pos)
@@ -83,6 +84,7 @@ func (b *binder) namedWindow(name string, defs []*ast.Window, at ast.Pos) *ast.W
 // checkWindowDefs finds the errors in WINDOW, whether or not a call uses the definition.
 func (b *binder) checkWindowDefs() {
 	defs := b.scope.windowDefs
+	b.limitList(len(defs), "window definitions")
 	for i, def := range defs {
 		if b.namedWindow(def.Name, defs, def.Pos) != defs[i] {
 			b.fail(def.Pos, sqlerr.WindowingError, "window %q is already defined", def.Name)
@@ -154,7 +156,9 @@ func (b *binder) frameBound(def *ast.Window, written ast.Bound, isStart bool) lo
 	}
 	order, at := def.OrderBy[0], start(written.Offset)
 	key := b.operand(order.Expr)
-	offset := func() logical.Expr { return b.rangeOffset(key().Type(), b.rowIndependent(written.Offset, inFrame), at) }
+	offset := func() logical.Expr {
+		return b.rowIndependent(written.Offset, inFrame, func(value logical.Expr) logical.Expr { return b.rangeOffset(key().Type(), value, at) })
+	}
 	operator := "+"
 	if (written.Kind == ast.Preceding) != order.Desc {
 		operator = "-"

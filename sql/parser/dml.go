@@ -70,8 +70,13 @@ func (c *converter) assignments(nodes []*pg.Node) []ast.Assignment {
 			nodes = nodes[len(columns):]
 			continue
 		}
-		column := ast.Ident{Pos: pos(n.Location), Name: n.Name}
-		list = append(list, ast.Assignment{Columns: []ast.Ident{column}, Indexes: each(n.Indirection, c.index), Value: c.expr(n.Val)})
+		one := ast.Assignment{Columns: []ast.Ident{{Pos: pos(n.Location), Name: n.Name}}, Value: c.expr(n.Val)}
+		if len(n.Indirection) > 0 && n.Indirection[0].GetString_() != nil {
+			one.Field = n.Indirection[0].GetString_().Sval
+		} else {
+			one.Indexes = each(n.Indirection, c.index)
+		}
+		list = append(list, one)
 		nodes = nodes[1:]
 	}
 	return list

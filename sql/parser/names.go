@@ -41,6 +41,10 @@ func alias(a *pg.Alias) ast.Alias {
 }
 
 func (c *converter) typeName(t *pg.TypeName) ast.TypeName {
+	if t == nil { // a column of a partition or of a typed table
+		c.unsupported("a column without a type")
+		return ast.TypeName{}
+	}
 	if t.Setof || t.PctType {
 		c.unsupported("SETOF or %%TYPE in a type name")
 	}
