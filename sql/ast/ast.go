@@ -22,6 +22,16 @@ type Name struct {
 	Name     string
 }
 
+// NewName makes a name of its dotted parts. It reports false unless there are one to three.
+func NewName(at Pos, parts []string) (Name, bool) {
+	var padded [3]string
+	if len(parts) == 0 || len(parts) > len(padded) {
+		return Name{Pos: at}, false
+	}
+	copy(padded[len(padded)-len(parts):], parts)
+	return Name{Pos: at, Database: padded[0], Schema: padded[1], Name: padded[2]}, true
+}
+
 // String joins the parts as they were written, without quotes, as error messages do.
 func (n Name) String() string {
 	switch {

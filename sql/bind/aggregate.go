@@ -27,7 +27,7 @@ func (b *binder) aggregateCall(e *ast.Call, resolved *logical.Call, first int) l
 	}
 	if e.Distinct {
 		for i, arg := range call.Args {
-			b.requireComparable(arg.Type(), "an equality", start(e.Args[min(i, len(e.Args)-1)]))
+			b.requireComparable(arg.Type(), "an equality", ast.Start(e.Args[min(i, len(e.Args)-1)]))
 		}
 	}
 	call.Filter = b.condition(e.Filter, inFilter)
@@ -70,7 +70,7 @@ func (b *binder) checkAggregateForm(e *ast.Call, call *logical.Call) {
 }
 
 func (b *binder) sortKey(key ast.SortKey, value logical.Expr) logical.SortKey {
-	b.requireComparable(value.Type(), "an ordering", start(key.Expr))
+	b.requireComparable(value.Type(), "an ordering", ast.Start(key.Expr))
 	return logical.SortKey{Expr: value, Desc: key.Desc, NullsFirst: key.NullsComeFirst()}
 }
 
@@ -81,7 +81,7 @@ func (b *binder) aggregateOrder(key ast.SortKey, call *logical.AggregateCall) lo
 		return logical.Equal(arg, value) || ok && !cast.Explicit && logical.Equal(cast.Arg, value)
 	}
 	if call.Distinct && !slices.ContainsFunc(call.Args, isValue) {
-		b.fail(start(key.Expr), sqlerr.InvalidColumnReference, "in an aggregate with DISTINCT, ORDER BY expressions must appear in argument list")
+		b.fail(ast.Start(key.Expr), sqlerr.InvalidColumnReference, "in an aggregate with DISTINCT, ORDER BY expressions must appear in argument list")
 	}
 	return b.sortKey(key, value)
 }
@@ -154,7 +154,7 @@ func (b *binder) grouping(e *ast.Grouping) logical.Expr {
 	if i < 0 {
 		i = len(owner.groupings)
 		b.limitList(i+1, "GROUPING calls")
-		owner.groupings = append(owner.groupings, groupingCall{b.newColumn("grouping", "", types.Int4, -1), args, start(e.Args[0])})
+		owner.groupings = append(owner.groupings, groupingCall{b.newColumn("grouping", "", types.Int4, -1), args, ast.Start(e.Args[0])})
 	}
 	return b.useResult(owner.groupings[i].column, ofAggregate, owner, e.Pos)
 }

@@ -28,7 +28,7 @@ func (b *binder) array(e *ast.Array, t *types.Type) logical.Expr {
 			wanted = t
 		}
 		for i, element := range elements {
-			elements[i] = b.cast(element, wanted, -1, start(e.Elements[i]))
+			elements[i] = b.cast(element, wanted, -1, ast.Start(e.Elements[i]))
 		}
 	case len(elements) == 0:
 		b.raise(e.Pos, sqlerr.New(sqlerr.IndeterminateDatatype, "cannot determine type of empty array").
@@ -94,7 +94,7 @@ func (b *binder) jsonPath(document logical.Expr, indexes []ast.Index) []logical.
 	args := []logical.Expr{document}
 	for _, index := range indexes {
 		if index.Slice {
-			b.fail(start(index.Upper), sqlerr.DatatypeMismatch, "jsonb subscript does not support slices")
+			b.fail(ast.Start(index.Upper), sqlerr.DatatypeMismatch, "jsonb subscript does not support slices")
 		}
 		value := b.expr(index.Upper)
 		step := b.coerce(value, types.Text, builtin.Implicit)
@@ -102,7 +102,7 @@ func (b *binder) jsonPath(document logical.Expr, indexes []ast.Index) []logical.
 			step = b.coerce(value, types.Int4, builtin.Implicit)
 		}
 		if step == nil {
-			b.fail(start(index.Upper), sqlerr.DatatypeMismatch, "subscript type %s is not supported", value.Type())
+			b.fail(ast.Start(index.Upper), sqlerr.DatatypeMismatch, "subscript type %s is not supported", value.Type())
 		}
 		args = append(args, step)
 	}
@@ -129,7 +129,7 @@ func (b *binder) subscripts(container logical.Expr, indexes []ast.Index) subscri
 		}
 		value := b.coerce(b.expr(bound), types.Int4, builtin.Assignment)
 		if value == nil {
-			b.fail(start(bound), sqlerr.DatatypeMismatch, "array subscript must have type integer")
+			b.fail(ast.Start(bound), sqlerr.DatatypeMismatch, "array subscript must have type integer")
 		}
 		s.args, s.pattern = append(s.args, value), s.pattern+"x"
 	}

@@ -109,7 +109,7 @@ func (b *binder) variadicCall(e *ast.Call, overloads []*builtin.Func, args []log
 		array = b.giveType(array, types.Text.Array)
 	}
 	if !array.Type().IsArray() {
-		b.fail(start(e.Args[len(e.Args)-1]), sqlerr.DatatypeMismatch, "VARIADIC argument must be an array")
+		b.fail(ast.Start(e.Args[len(e.Args)-1]), sqlerr.DatatypeMismatch, "VARIADIC argument must be an array")
 	}
 	args[last] = constant(array.Type().Elem, types.Null)
 	overloads = slices.DeleteFunc(slices.Clone(overloads), func(f *builtin.Func) bool { return !f.Variadic || f.Call == nil })

@@ -79,7 +79,7 @@ func (b *binder) giveType(e logical.Expr, to *types.Type) logical.Expr {
 	source := b.untyped[e]
 	if param, ok := e.(*logical.Param); ok {
 		if earlier := b.params[param.Index]; earlier != nil && !sameType(earlier, to) {
-			b.raise(start(source), sqlerr.New(sqlerr.AmbiguousParameter, "inconsistent types deduced for parameter $%d", param.Index+1).
+			b.raise(ast.Start(source), sqlerr.New(sqlerr.AmbiguousParameter, "inconsistent types deduced for parameter $%d", param.Index+1).
 				WithDetail("%s versus %s", earlier, to))
 		}
 		b.params[param.Index] = to
@@ -91,7 +91,7 @@ func (b *binder) giveType(e logical.Expr, to *types.Type) logical.Expr {
 	}
 	result := constant(to, types.Null)
 	if !literal.Value.IsNull() {
-		result.Value = b.parse(literal.Value.Text(), to, start(source))
+		result.Value = b.parse(literal.Value.Text(), to, ast.Start(source))
 	}
 	b.noteLiteral(source, result)
 	return result
@@ -130,7 +130,7 @@ func (b *binder) withTypmod(e logical.Expr, typmod int32, explicit bool) logical
 func (b *binder) require(e logical.Expr, t *types.Type, construct string, source ast.Expr) logical.Expr {
 	result := b.coerce(e, t, builtin.Assignment)
 	if result == nil {
-		b.fail(start(source), sqlerr.DatatypeMismatch, "argument of %s must be type %s, not type %s", construct, t, e.Type())
+		b.fail(ast.Start(source), sqlerr.DatatypeMismatch, "argument of %s must be type %s, not type %s", construct, t, e.Type())
 	}
 	return result
 }
@@ -139,7 +139,7 @@ func (b *binder) require(e logical.Expr, t *types.Type, construct string, source
 func (b *binder) assign(e logical.Expr, c *catalog.Column, source ast.Expr) logical.Expr {
 	result := b.coerce(e, c.Type, builtin.Assignment)
 	if result == nil {
-		b.raise(start(source), sqlerr.New(sqlerr.DatatypeMismatch, "column %q is of type %s but expression is of type %s", c.Name, c.Type, e.Type()).
+		b.raise(ast.Start(source), sqlerr.New(sqlerr.DatatypeMismatch, "column %q is of type %s but expression is of type %s", c.Name, c.Type, e.Type()).
 			WithHint("You will need to rewrite or cast the expression."))
 	}
 	return b.withTypmod(result, c.Typmod, false)
@@ -157,7 +157,7 @@ func (b *binder) castExpr(e *ast.Cast) logical.Expr {
 		b.check(literal.Pos, err)
 		return b.withTypmod(constant(t, value), typmod, true)
 	}
-	return b.cast(b.expr(e.Arg), t, typmod, max(e.Pos, start(e)))
+	return b.cast(b.expr(e.Arg), t, typmod, max(e.Pos, ast.Start(e)))
 }
 
 func (b *binder) cast(e logical.Expr, t *types.Type, typmod int32, at ast.Pos) logical.Expr {
@@ -215,7 +215,7 @@ func typesOf(list []logical.Expr) []*types.Type { return mapSlice(list, logical.
 func (b *binder) unify(values []logical.Expr, sources []ast.Expr, construct string) *types.Type {
 	at := func(i int) ast.Pos {
 		if i < len(sources) {
-			return start(sources[i])
+			return ast.Start(sources[i])
 		}
 		return 0
 	}

@@ -45,37 +45,3 @@ func positioned(err error, at ast.Pos) error {
 	placed.Position = int(at)
 	return &placed
 }
-
-// start returns where the text of e begins, which is where errors about all of e point.
-func start(e ast.Expr) ast.Pos {
-	var first ast.Expr
-	switch e := e.(type) {
-	case nil:
-		return 0
-	case *ast.Operator:
-		first = e.Left
-	case *ast.Logic:
-		first = e.Args[0]
-	case *ast.Is:
-		first = e.Arg
-	case *ast.Distinct:
-		first = e.Left
-	case *ast.Between:
-		first = e.Arg
-	case *ast.In:
-		first = e.Arg
-	case *ast.Quantified:
-		first = e.Left
-	case *ast.Subquery:
-		first = e.Left
-	case *ast.Collate:
-		first = e.Arg
-	case *ast.Cast:
-		first = e.Arg
-	}
-	own, inner := e.Position(), start(first)
-	if own == 0 || inner != 0 && inner < own {
-		return inner
-	}
-	return own
-}

@@ -84,7 +84,7 @@ func (b *binder) groupKeys(sel *selection, e ast.Expr) []int {
 		return slices.Concat(mapSlice(list.Fields, func(e ast.Expr) []int { return b.groupKeys(sel, e) })...)
 	}
 	t := b.findTarget(sel, e, "GROUP BY", inGroupBy)
-	b.requireComparable(t.expr.Type(), "an equality", start(e))
+	b.requireComparable(t.expr.Type(), "an equality", ast.Start(e))
 	for i := t.references[0]; i < t.references[1]; i++ {
 		switch r := &b.references[i]; {
 		case r.owner != b.scope:

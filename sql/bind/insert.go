@@ -120,7 +120,7 @@ var inSingleRow = clause{"VALUES", subqueries | setFunctions | liftedLiterals}
 
 func (in *inserter) fromRow(row []ast.Expr) {
 	defer in.within(inSingleRow)()
-	in.setWidth(len(row), func(i int) ast.Pos { return start(row[i]) })
+	in.setWidth(len(row), func(i int) ast.Pos { return ast.Start(row[i]) })
 	in.offerAllForLifting(row...)
 	// All are bound before any is converted, so that a parameter used for two types is caught.
 	values := mapSlice(row, in.given)
@@ -133,12 +133,12 @@ func (in *inserter) fromRow(row []ast.Expr) {
 func (in *inserter) fromRows(rows [][]ast.Expr) {
 	defer in.within(inValues)()
 	width := len(rows[0])
-	in.setWidth(width, func(i int) ast.Pos { return start(rows[0][i]) })
+	in.setWidth(width, func(i int) ast.Pos { return ast.Start(rows[0][i]) })
 	values := &logical.Values{Rows: make([][]logical.Expr, len(rows))}
 	cells, constants := make([]logical.Expr, len(rows)*width), make([]logical.Const, len(rows)*width)
 	for r, row := range rows {
 		if len(row) != width {
-			in.fail(start(row[0]), sqlerr.SyntaxError, "VALUES lists must all be the same length")
+			in.fail(ast.Start(row[0]), sqlerr.SyntaxError, "VALUES lists must all be the same length")
 		}
 		for i, e := range row {
 			cell := r*width + i

@@ -127,15 +127,8 @@ func (b *binder) use(c *column, owner *scope, at ast.Pos) logical.Expr {
 
 // qualifier resolves the names before a column's name or a star.
 func (b *binder) qualifier(names []string, at ast.Pos) (*item, *scope) {
-	name := ast.Name{Pos: at}
-	switch len(names) {
-	case 1:
-		name.Name = names[0]
-	case 2:
-		name.Schema, name.Name = names[0], names[1]
-	case 3:
-		name.Database, name.Schema, name.Name = names[0], names[1], names[2]
-	default:
+	name, ok := ast.NewName(at, names)
+	if !ok {
 		b.fail(at, sqlerr.SyntaxError, "improper qualified name (too many dotted names): %s", strings.Join(names, "."))
 	}
 	b.checkDatabase(name)

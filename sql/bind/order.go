@@ -20,7 +20,7 @@ func (b *binder) findTarget(sel *selection, e ast.Expr, construct string, c clau
 		if i := slices.IndexFunc(sel.targets, func(t *target) bool { return logical.Equal(t.expr, value) }); i >= 0 {
 			found = sel.targets[i]
 		} else {
-			found = b.newTarget(namedExpr{"?column?", value}, start(e), first)
+			found = b.newTarget(namedExpr{"?column?", value}, ast.Start(e), first)
 			found.hidden = true
 			sel.targets = b.addTarget(sel.targets, found)
 		}
@@ -65,7 +65,7 @@ func (b *binder) targetByLabel(sel *selection, e ast.Expr, construct string) *ta
 func (b *binder) orderBy(sel *selection, keys []ast.SortKey) {
 	for _, key := range keys {
 		t := b.findTarget(sel, key.Expr, "ORDER BY", inSelect)
-		b.requireComparable(t.expr.Type(), "an ordering", start(key.Expr))
+		b.requireComparable(t.expr.Type(), "an ordering", ast.Start(key.Expr))
 		if !slices.ContainsFunc(sel.order, func(term sortTerm) bool { return term.target == t }) {
 			sel.order = append(sel.order, sortTerm{t, key.Desc, key.NullsComeFirst()})
 		}
@@ -98,7 +98,7 @@ func (b *binder) distinctClause(sel *selection, s *ast.Select) {
 	}
 	for _, term := range sel.order[:min(len(sel.order), len(sel.unique))] {
 		if !slices.Contains(sel.unique, term.target) {
-			b.fail(start(s.DistinctOn[0]), sqlerr.InvalidColumnReference, "SELECT DISTINCT ON expressions must match initial ORDER BY expressions")
+			b.fail(ast.Start(s.DistinctOn[0]), sqlerr.InvalidColumnReference, "SELECT DISTINCT ON expressions must match initial ORDER BY expressions")
 		}
 	}
 }

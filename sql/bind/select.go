@@ -208,7 +208,7 @@ func (b *binder) overResult(s *ast.Select, input *relation) *relation {
 		sel := &selection{targets: targets}
 		for _, key := range s.OrderBy {
 			if b.findTarget(sel, key.Expr, "ORDER BY", inSelect).hidden {
-				b.raise(start(key.Expr), sqlerr.New(sqlerr.FeatureNotSupported, "invalid UNION/INTERSECT/EXCEPT ORDER BY clause").
+				b.raise(ast.Start(key.Expr), sqlerr.New(sqlerr.FeatureNotSupported, "invalid UNION/INTERSECT/EXCEPT ORDER BY clause").
 					WithDetail("Only result column names can be used, not expressions or functions."))
 			}
 		}

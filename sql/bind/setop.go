@@ -101,7 +101,7 @@ func (b *binder) values(rows [][]ast.Expr) *relation {
 	width := len(node.Rows[0])
 	for i, row := range node.Rows {
 		if len(row) != width {
-			b.fail(start(rows[i][0]), sqlerr.SyntaxError, "VALUES lists must all be the same length")
+			b.fail(ast.Start(rows[i][0]), sqlerr.SyntaxError, "VALUES lists must all be the same length")
 		}
 	}
 	if width > maxTargets {

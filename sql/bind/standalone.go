@@ -126,7 +126,7 @@ func (b *binder) standalone(e ast.Expr, options ExprOptions, columns []logical.C
 	case options.Type == nil:
 		return b.known(value)
 	case options.Kind == Argument && !castable(value.Type(), options.Type, builtin.Assignment):
-		b.fail(start(e), sqlerr.DatatypeMismatch, "parameter of type %s cannot be coerced to the expected type %s", value.Type(), options.Type)
+		b.fail(ast.Start(e), sqlerr.DatatypeMismatch, "parameter of type %s cannot be coerced to the expected type %s", value.Type(), options.Type)
 	}
 	return b.assign(value, &catalog.Column{Name: options.Column, Type: options.Type, Typmod: options.Typmod}, nil)
 }

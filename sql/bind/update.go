@@ -78,7 +78,7 @@ func isStar(e ast.Expr) bool {
 
 func (a *assigner) requireWidth(s ast.Assignment, values int) {
 	if values != len(s.Columns) {
-		a.fail(start(s.Value), sqlerr.SyntaxError, "number of columns does not match number of values")
+		a.fail(ast.Start(s.Value), sqlerr.SyntaxError, "number of columns does not match number of values")
 	}
 }
 
@@ -90,7 +90,7 @@ func (a *assigner) rowValues(s ast.Assignment) []logical.Expr {
 	}
 	sub, ok := s.Value.(*ast.Subquery)
 	if !ok || sub.Kind != ast.ScalarSubquery {
-		a.fail(start(s.Value), sqlerr.FeatureNotSupported, "source for a multiple-column UPDATE item must be a sub-SELECT or ROW() expression")
+		a.fail(ast.Start(s.Value), sqlerr.FeatureNotSupported, "source for a multiple-column UPDATE item must be a sub-SELECT or ROW() expression")
 	}
 	record := operand(func() logical.Expr {
 		inner := a.innerQuery(sub)

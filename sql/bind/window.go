@@ -124,7 +124,7 @@ func (b *binder) window(written *ast.Window) (*logical.Window, logical.Frame) {
 	window := &logical.Window{
 		Partition: mapSlice(def.PartitionBy, func(e ast.Expr) logical.Expr {
 			value := b.known(b.expr(e))
-			b.requireComparable(value.Type(), "an equality", start(e))
+			b.requireComparable(value.Type(), "an equality", ast.Start(e))
 			return value
 		}),
 		Order: mapSlice(def.OrderBy, func(key ast.SortKey) logical.SortKey { return b.sortKey(key, b.known(b.expr(key.Expr))) }),
@@ -154,7 +154,7 @@ func (b *binder) frameBound(def *ast.Window, written ast.Bound, isStart bool) lo
 	if len(def.OrderBy) != 1 {
 		b.fail(def.Pos, sqlerr.WindowingError, "RANGE with offset PRECEDING/FOLLOWING requires exactly one ORDER BY column")
 	}
-	order, at := def.OrderBy[0], start(written.Offset)
+	order, at := def.OrderBy[0], ast.Start(written.Offset)
 	key := b.operand(order.Expr)
 	offset := func() logical.Expr {
 		return b.rowIndependent(written.Offset, inFrame, func(value logical.Expr) logical.Expr { return b.rangeOffset(key().Type(), value, at) })

@@ -42,7 +42,8 @@ func sameHead(a, b Expr, locals [][2]ColumnID) bool {
 		return ok && a.Index == b.Index
 	case *Call:
 		b, ok := b.(*Call)
-		return ok && a.Syntax == b.Syntax && a.Func.Name == b.Func.Name
+		return ok && a.Syntax == b.Syntax && a.Func.Name == b.Func.Name && a.Func.Variadic == b.Func.Variadic &&
+			slices.EqualFunc(a.Of.Fields, b.Of.Fields, func(a, b types.Field) bool { return a.Name == b.Name })
 	case *Cast:
 		b, ok := b.(*Cast)
 		return ok && a.Typmod == b.Typmod && (a.Typmod < 0 || a.Explicit == b.Explicit)

@@ -17,15 +17,9 @@ func identifiers(nodes []*pg.Node) []string {
 
 // name converts a dotted name that is a list of String nodes.
 func (c *converter) name(nodes []*pg.Node, location int32) ast.Name {
-	name := ast.Name{Pos: pos(location)}
-	switch parts := identifiers(nodes); len(parts) {
-	case 1:
-		name.Name = parts[0]
-	case 2:
-		name.Schema, name.Name = parts[0], parts[1]
-	case 3:
-		name.Database, name.Schema, name.Name = parts[0], parts[1], parts[2]
-	default:
+	parts := identifiers(nodes)
+	name, ok := ast.NewName(pos(location), parts)
+	if !ok {
 		c.fail(location, sqlerr.SyntaxError, "improper qualified name (too many dotted names): %s", strings.Join(parts, "."))
 	}
 	return name

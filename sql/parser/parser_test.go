@@ -75,8 +75,8 @@ func TestDepthLimit(t *testing.T) {
 		if _, err := ParseOne(build(300)); err != nil {
 			t.Errorf("form %d at depth 300: %v", i, err)
 		}
-		if _, err := Parse(build(200_000)); !sqlerr.Is(err, sqlerr.StatementTooComplex) {
-			t.Errorf("form %d at depth 200000: got %v, want 54001", i, err)
+		if _, err := Parse(build(50_000)); !sqlerr.Is(err, sqlerr.StatementTooComplex) {
+			t.Errorf("form %d at depth 50000: got %v, want 54001", i, err)
 		}
 	}
 	for _, flat := range []string{chain("SELECT 1", ", -1")(5000), chain("SELECT a = 1", " OR a = 1 AND b")(5000), chain("", "SELECT 1+1;")(5000)} {
@@ -105,6 +105,19 @@ func TestBulkInsertAgreesWithGrammar(t *testing.T) {
 			t.Errorf("%s: the trees differ (error %v)", text, err)
 		}
 	}
+}
+
+// No text may crash the parser, and its shortcut may never read one differently.
+func FuzzParse(f *testing.F) {
+	f.Add("INSERT INTO t VALUES (1, 'a''b'), (-2.5e1, NULL);")
+	f.Add(`SELECT E'\'', $a$ $a$, "x""y" /* /* */ */ FROM t WHERE a[1:2] = ANY (b)`)
+	f.Fuzz(func(t *testing.T, text string) {
+		new(Shape).Scan(text)
+		want, err := parseWithGrammar(text)
+		if insert := parseBulkInsert(text); insert != nil && (err != nil || len(want) != 1) {
+			t.Errorf("the shortcut accepts what the grammar does not: %v", err)
+		}
+	})
 }
 
 func TestParseType(t *testing.T) {

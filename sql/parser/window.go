@@ -14,6 +14,7 @@ const (
 	frameGroups             = 0x00008
 	frameUnboundedPreceding = 0x00020
 	frameUnboundedFollowing = 0x00080
+	frameCurrentRow         = 0x00200
 	framePreceding          = 0x00800
 	frameFollowing          = 0x02000
 	frameExcludeCurrentRow  = 0x08000
@@ -28,47 +29,32 @@ func (c *converter) window(n *pg.WindowDef) *ast.Window {
 	}
 	if n.FrameOptions&frameGiven != 0 {
 		window.Frame = &ast.Frame{
-			Mode:    frameMode(n.FrameOptions),
-			Start:   ast.Bound{Kind: boundKind(n.FrameOptions), Offset: c.expr(n.StartOffset)},
-			End:     ast.Bound{Kind: boundKind(n.FrameOptions >> 1), Offset: c.expr(n.EndOffset)},
-			Exclude: exclusion(n.FrameOptions),
+			Mode:    chosen(n.FrameOptions, frameModes),
+			Start:   ast.Bound{Kind: chosen(n.FrameOptions, boundKinds), Offset: c.expr(n.StartOffset)},
+			End:     ast.Bound{Kind: chosen(n.FrameOptions>>1, boundKinds), Offset: c.expr(n.EndOffset)},
+			Exclude: chosen(n.FrameOptions, exclusions),
 		}
 	}
 	return window
 }
 
-func frameMode(options int32) ast.FrameMode {
-	switch {
-	case options&frameRows != 0:
-		return ast.RowsFrame
-	case options&frameGroups != 0:
-		return ast.GroupsFrame
+var (
+	frameModes = map[int32]ast.FrameMode{frameRows: ast.RowsFrame, frameGroups: ast.GroupsFrame}
+	boundKinds = map[int32]ast.BoundKind{
+		frameUnboundedPreceding: ast.UnboundedPreceding, framePreceding: ast.Preceding, frameCurrentRow: ast.CurrentRow,
+		frameFollowing: ast.Following, frameUnboundedFollowing: ast.UnboundedFollowing,
 	}
-	return ast.RangeFrame
-}
+	exclusions = map[int32]ast.Exclusion{
+		frameExcludeCurrentRow: ast.ExcludeCurrentRow, frameExcludeGroup: ast.ExcludeGroup, frameExcludeTies: ast.ExcludeTies,
+	}
+)
 
-func boundKind(options int32) ast.BoundKind {
-	switch {
-	case options&frameUnboundedPreceding != 0:
-		return ast.UnboundedPreceding
-	case options&frameUnboundedFollowing != 0:
-		return ast.UnboundedFollowing
-	case options&framePreceding != 0:
-		return ast.Preceding
-	case options&frameFollowing != 0:
-		return ast.Following
+// chosen returns the meaning of the one bit among choices that is set, or the default if none is.
+func chosen[T any](options int32, choices map[int32]T) (meaning T) {
+	for bit, choice := range choices {
+		if options&bit != 0 {
+			return choice
+		}
 	}
-	return ast.CurrentRow
-}
-
-func exclusion(options int32) ast.Exclusion {
-	switch {
-	case options&frameExcludeCurrentRow != 0:
-		return ast.ExcludeCurrentRow
-	case options&frameExcludeGroup != 0:
-		return ast.ExcludeGroup
-	case options&frameExcludeTies != 0:
-		return ast.ExcludeTies
-	}
-	return ast.ExcludeNone
+	return meaning
 }
