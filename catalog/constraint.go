@@ -18,6 +18,17 @@ type Constraint struct {
 	ForeignKey *ForeignKey
 }
 
+// Labels returns where the table keeps the constraint's name and comment, so that a copy's can be changed.
+func (c Constraint) Labels() (name, comment *string) {
+	switch {
+	case c.Index != nil:
+		return &c.Index.Name, &c.Index.ConstraintComment
+	case c.Check != nil:
+		return &c.Check.Name, &c.Check.Comment
+	}
+	return &c.ForeignKey.Name, &c.ForeignKey.Comment
+}
+
 // Constraints returns the table's constraints, oldest first.
 func (t *Table) Constraints() []Constraint {
 	var list []Constraint

@@ -34,14 +34,8 @@ func (r *runner) comment(stmt *ast.Comment) error {
 		})
 	case ast.ConstraintObject:
 		_, err := r.changeConstraint(o.(*catalog.Table), stmt.Part, func(c catalog.Constraint) error {
-			switch {
-			case c.Index != nil:
-				c.Index.ConstraintComment = stmt.Text
-			case c.Check != nil:
-				c.Check.Comment = stmt.Text
-			default:
-				c.ForeignKey.Comment = stmt.Text
-			}
+			_, comment := c.Labels()
+			*comment = stmt.Text
 			return nil
 		})
 		return err

@@ -147,7 +147,7 @@ func (r *runner) promoteIndex(t *catalog.Table, c *ast.Constraint) error {
 	return r.requireValues(t, t.Indexes[i].KeyColumns()...)
 }
 
-// changeConstraint stores what change makes of a constraint of t, and returns the new descriptors.
+// changeConstraint stores what change makes of a constraint of t, and returns the new table.
 func (r *runner) changeConstraint(t *catalog.Table, name string, change func(catalog.Constraint) error) (*catalog.Table, error) {
 	return update(r, t, func(t *catalog.Table) error {
 		c, ok := t.Constraint(name)
@@ -160,14 +160,8 @@ func (r *runner) changeConstraint(t *catalog.Table, name string, change func(cat
 
 func (r *runner) renameConstraint(t *catalog.Table, action *ast.RenameConstraint) error {
 	_, err := r.changeConstraint(t, action.Name, func(c catalog.Constraint) error {
-		switch {
-		case c.Index != nil:
-			c.Index.Name = action.To
-		case c.Check != nil:
-			c.Check.Name = action.To
-		default:
-			c.ForeignKey.Name = action.To
-		}
+		name, _ := c.Labels()
+		*name = action.To
 		return checkConstraintName(t, action.To)
 	})
 	return err

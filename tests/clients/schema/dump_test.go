@@ -28,7 +28,7 @@ func TestAgainstPostgres(t *testing.T) {
 		t.Skip("starts PostgreSQL")
 	}
 	t.Parallel()
-	postgres := testenv.Postgres(t).URL()
+	postgres := testenv.Postgres(t, "fsync=off").URL()
 	load(t, postgres, shopRoles+read(t, "testdata/shop.sql"))
 	original := dump(t, postgres)
 

@@ -58,7 +58,7 @@ func read(t *testing.T, path string) string {
 func likePostgres(t *testing.T, path string, client func(url string) string) {
 	t.Helper()
 	if *record {
-		if err := os.WriteFile(path, []byte(client(testenv.Postgres(t).URL())), 0o644); err != nil {
+		if err := os.WriteFile(path, []byte(client(testenv.Postgres(t, "fsync=off").URL())), 0o644); err != nil {
 			t.Fatal(err)
 		}
 	}
