@@ -2,45 +2,64 @@ package bufmgr
 
 import (
 	"math/rand/v2"
+	"sync/atomic"
 	"testing"
 
+	"github.com/ebresdb/ebresdb/bufmgr/policy"
 	"github.com/ebresdb/ebresdb/internal/vfs"
 )
 
-// BenchmarkHit pins, latches and releases resident pages. Run it with -cpu 1,2
-// to see how hits scale.
+// BenchmarkHit pins, latches and reads resident pages at random. Run it with
+// -cpu 1,2 to see how hits scale, when cores share all pages and when they do
+// not. "none" only latches and reads, to show how the machine itself scales.
 func BenchmarkHit(b *testing.B) {
 	const pages = 16384
 	r := openRig(b, vfs.NewMem(), Config{Frames: pages}, 0)
-	f := r.coldFile(pages)
-	for _, name := range []string{"lru", "clock-sweep", "ebres", "ebres-auto"} {
-		b.Run(name, func(b *testing.B) {
-			check(b, r.SetPolicy(choose(b, name)))
-			for page := range f.Pages() {
-				r.visit(f, page, 0)
-			}
-			b.ReportAllocs()
-			b.ResetTimer()
-			b.RunParallel(func(pb *testing.PB) {
-				s := r.NewSession()
-				defer s.Close()
-				for pb.Next() {
-					page := rand.Uint32N(pages)
-					buffer, err := s.Pin(f, page, Hint{})
-					if err != nil {
-						b.Error(err)
-						return
+	f, err := r.CreateFile()
+	check(b, err)
+	f.BeginUnlogged()
+	r.grow(f, pages)
+
+	run := func(name string, request func(*Session, uint32) bool) {
+		for _, sharing := range []string{"shared", "apart"} {
+			b.Run(name+"/"+sharing, func(b *testing.B) {
+				var started atomic.Uint32
+				b.ReportAllocs()
+				b.RunParallel(func(pb *testing.PB) {
+					s, first := r.NewSession(), uint32(0)
+					defer s.Close()
+					if sharing == "apart" {
+						first = started.Add(1) % 2 * pages / 2
 					}
-					buffer.RLock()
-					if get(buffer, numberAt) != uint64(page) {
-						b.Error("the wrong page")
+					for pb.Next() {
+						if !request(s, first+rand.Uint32N(pages/2)) {
+							b.Error("the wrong page")
+						}
 					}
-					buffer.RUnlock()
-					s.Unpin(buffer)
-				}
+				})
 			})
+		}
+	}
+	run("none", func(_ *Session, frame uint32) bool { return read(r.table.Load().buffer(policy.Frame(frame))) })
+	choices, err := policy.ParseList("all", false)
+	check(b, err)
+	for _, choice := range choices {
+		check(b, r.SetPolicy(choice))
+		run(choice.Spec().Name, func(s *Session, page uint32) bool {
+			buffer, err := s.Pin(f, page, Hint{})
+			if err != nil {
+				return false
+			}
+			defer s.Unpin(buffer)
+			return read(buffer)
 		})
 	}
+}
+
+func read(b *Buffer) bool {
+	b.RLock()
+	defer b.RUnlock()
+	return get(b, numberAt) == uint64(b.Number())
 }
 
 // BenchmarkChange logs a change of the size that an UPDATE makes.

@@ -1,13 +1,19 @@
 package bufmgr
 
-import "sync/atomic"
+import (
+	"sync/atomic"
+
+	"github.com/ebresdb/ebresdb/bufmgr/policy"
+)
 
 // A session posts its hits to a ring of its own, and they reach the policy and
-// the counters in batches (Ding, Jiang and Zhang, BP-Wrapper, ICDE 2009).
+// the counters in batches (Ding, Jiang and Zhang, BP-Wrapper, ICDE 2009). One
+// busy session, the courier, delivers for all: taking turns would drag the
+// policy's lists from one core's cache to another's, under the lock.
 const (
-	eventRingSize = 256
-	// From this backlog on, a session delivers whenever it finds the lock free.
-	eventBatchSize = 64
+	eventRingSize  = 256
+	eventBatchSize = 64  // the courier delivers at this backlog of its own
+	takeOverAt     = 192 // and a session with this one becomes the courier
 )
 
 type eventKind uint8
@@ -20,11 +26,13 @@ const (
 )
 
 type event struct {
-	buffer *Buffer
-	file   *File
-	page   uint32
-	hint   Hint
-	kind   eventKind
+	buffer     *Buffer
+	file       *File
+	frame      policy.Frame
+	page       uint32
+	departures uint32 // Pool.departures while the page was pinned
+	hint       Hint
+	kind       eventKind
 	// changed turns a hit into a write request, if it is set before delivery.
 	changed atomic.Bool
 }
@@ -33,20 +41,24 @@ type event struct {
 func (s *Session) post(kind eventKind, b *Buffer, f *File, h Hint) {
 	p, head := s.pool, s.head.Load()
 	e := &s.events[head%eventRingSize]
-	*e = event{buffer: b, file: f, page: b.Number(), hint: h, kind: kind}
+	*e = event{buffer: b, file: f, frame: b.frame, page: b.Number(), departures: p.departures.Load(), hint: h, kind: kind}
 	head++
 	s.head.Store(head)
 
 	switch backlog := head - s.tail.Load(); {
 	case backlog == eventRingSize:
 		p.mu.Lock()
-	case backlog%eventBatchSize == 0 && p.mu.TryLock():
+	case backlog%eventBatchSize == 0 && (backlog == takeOverAt || p.courier.Load() == s) && p.mu.TryLock():
 	default:
 		if !s.isWaiting.Load() {
 			p.enlist(s)
 		}
 		return
 	}
+	if p.courier.Load() != s {
+		p.courier.Store(s)
+	}
+	p.deliverAll()
 	p.deliver(s)
 	p.mu.Unlock()
 }
@@ -80,7 +92,8 @@ func (p *Pool) deliver(s *Session) {
 	for at := s.tail.Load(); at != head; at++ {
 		e := &s.events[at%eventRingSize]
 		b, key := e.buffer, keyOf(e.file.id, e.page)
-		resident := b.io != vacant && b.pageKey() == key
+		// Another core may have the descriptor, so it is read only if need be.
+		resident := e.departures == p.departures.Load() || b.io != vacant && b.pageKey() == key
 		if e.kind >= firstChange {
 			p.deliverChange(e, resident)
 			continue
@@ -92,8 +105,8 @@ func (p *Pool) deliver(s *Session) {
 			e.file.stats.Hits++
 		}
 		p.countRequest(b, e.file, a, false)
-		if resident && p.managed(b) {
-			p.policy.Hit(b.frame, a)
+		if resident && int(e.frame) < p.Frames() {
+			p.policy.Hit(e.frame, a)
 		}
 	}
 	s.tail.Store(head)

@@ -124,6 +124,7 @@ func (p *Pool) vacate(b *Buffer) {
 
 func (p *Pool) unlink(b *Buffer) {
 	p.table.Load().remove(b)
+	p.departures.Add(1)
 	if b.knownDirty {
 		p.counts.dirty--
 	}

@@ -45,9 +45,12 @@ type Pool struct {
 	logger     *slog.Logger
 	memory     *region
 
-	_       [64]byte
-	waiting atomic.Pointer[Session] // a stack of those with events to deliver
-	_       [64]byte
+	_          [64]byte
+	departures atomic.Uint32 // of pages from their frames; it changes under mu
+	courier    atomic.Pointer[Session]
+	_          [64]byte
+	waiting    atomic.Pointer[Session] // a stack of those with events to deliver
+	_          [64]byte
 
 	mu         sync.Mutex
 	ioDone     [64]sync.Cond // by frame
