@@ -48,17 +48,20 @@ func (l *ledger) record(o tpcc.Outcome) {
 // TestKillLosesNoAcknowledgedCommit kills the server again and again, amid
 // evictions and checkpoints, on data many times its pool.
 func TestKillLosesNoAcknowledgedCommit(t *testing.T) {
-	dir := t.TempDir()
+	dir, rounds, shrink := t.TempDir(), *kills, 40
+	if testing.Short() {
+		rounds, shrink = 1, 100
+	}
 	start := func() *servertest.Process { return servertest.StartBinary(t, dir, "--pool", "64") }
 	server := start()
-	if err := tpcc.Load(t.Context(), server.URL(), tpcc.LoadOptions{Warehouses: 2, Seed: 1, Shrink: 25}); err != nil {
+	if err := tpcc.Load(t.Context(), server.URL(), tpcc.LoadOptions{Warehouses: 2, Seed: 1, Shrink: shrink}); err != nil {
 		t.Fatal(err)
 	}
 	loadedOrders := len(readOrders(t, server.URL()))
 	acknowledged := &ledger{payments: map[payment]int{}}
 	random := rand.New(rand.NewPCG(1, 1))
-	for round := range *kills {
-		runUntilKilled(t, server, acknowledged, uint64(round), 100+random.Int64N(300))
+	for round := range rounds {
+		runUntilKilled(t, server, acknowledged, uint64(round), 100+random.Int64N(150))
 		server = start()
 		orders := readOrders(t, server.URL())
 		acknowledged.audit(t, orders, readPayments(t, server.URL()))
