@@ -10,24 +10,23 @@ type Key struct {
 	Page uint64
 }
 
-// Table is an open-addressed hash table whose values lie in [0, capacity),
-// each held by at most one key.
+// Table is a chained hash table whose values lie in [0, capacity), each held by
+// at most one key. A link is a value plus one; zero ends a chain.
 type Table struct {
-	slots []slot
-	keys  []Key // indexed by value
-	mask  uint32
+	heads   []int32
+	entries []entry // indexed by value
 }
 
-// slot keeps the hash so that probes and deletions rarely look at a key.
-type slot struct {
-	hash  uint32
-	value int32 // plus one; zero marks an empty slot
+// entry is a Key with a link in its padding.
+type entry struct {
+	page uint64
+	file uint32
+	next int32
 }
 
-// New returns an empty table, which will never be more than a third full.
+// New returns an empty table, which will have at least three chains to a key.
 func New(capacity int) Table {
-	size := 1 << bits.Len(uint(3*capacity))
-	return Table{slots: make([]slot, size), keys: make([]Key, capacity), mask: uint32(size - 1)}
+	return Table{heads: make([]int32, 1<<bits.Len(uint(3*capacity))), entries: make([]entry, capacity)}
 }
 
 // Hash mixes a key into 64 well-spread bits.
@@ -36,45 +35,41 @@ func Hash(k Key) uint64 {
 	return (h ^ h>>32) * 0xd6e8feb86659fd93
 }
 
+// head keeps the chains of neighbouring pages side by side, so that a sequential
+// run of requests misses the processor's cache once and not for every page.
+func (t *Table) head(k Key) *int32 {
+	const neighbours = 16
+	start := Hash(Key{k.File, k.Page / neighbours}) >> 32
+	return &t.heads[(start+k.Page%neighbours)&uint64(len(t.heads)-1)]
+}
+
 // Find returns the value of k, or -1.
 func (t *Table) Find(k Key) int32 {
-	hash := uint32(Hash(k) >> 32)
-	for i := hash; ; i++ {
-		s := t.slots[i&t.mask]
-		if s.value == 0 || s.hash == hash && t.keys[s.value-1] == k {
-			return s.value - 1
-		}
+	link := *t.head(k)
+	for link != 0 && t.Key(link-1) != k {
+		link = t.entries[link-1].next
 	}
+	return link - 1
 }
 
 // Key returns the key that was last inserted with value.
-func (t *Table) Key(value int32) Key { return t.keys[value] }
+func (t *Table) Key(value int32) Key {
+	e := &t.entries[value]
+	return Key{e.file, e.page}
+}
 
 // Insert gives k a value that no key holds.
 func (t *Table) Insert(k Key, value int32) {
-	hash := uint32(Hash(k) >> 32)
-	i := hash & t.mask
-	for t.slots[i].value != 0 {
-		i = (i + 1) & t.mask
-	}
-	t.slots[i], t.keys[value] = slot{hash, value + 1}, k
+	head := t.head(k)
+	t.entries[value], *head = entry{k.Page, k.File, *head}, value+1
 }
 
 // Delete removes the key that holds value, if any does.
 func (t *Table) Delete(value int32) {
-	slots, mask := t.slots, t.mask
-	hole := uint32(Hash(t.keys[value])>>32) & mask
-	for slots[hole].value != value+1 {
-		if slots[hole].value == 0 {
+	for link := t.head(t.Key(value)); *link != 0; link = &t.entries[*link-1].next {
+		if *link == value+1 {
+			*link = t.entries[value].next
 			return
 		}
-		hole = (hole + 1) & mask
 	}
-	// Shift back every later entry whose probe passes the hole: no tombstones.
-	for i := (hole + 1) & mask; slots[i].value != 0; i = (i + 1) & mask {
-		if (i-slots[i].hash)&mask >= (i-hole)&mask {
-			slots[hole], hole = slots[i], i
-		}
-	}
-	slots[hole] = slot{}
 }
