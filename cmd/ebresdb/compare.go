@@ -22,7 +22,7 @@ func newCompareCommand() *cobra.Command {
 	}
 	var config compare.Config
 	flags := cmd.Flags()
-	grid := gridFlags(cmd, "lru,clock-sweep,arc,lirs,ebres", "10%")
+	grid := gridFlags(cmd, "lru,clock-sweep,arc,ebres,ebres-auto", "10%")
 	costFlags(cmd, &config.Costs)
 	flags.IntVar(&config.Data.Warehouses, "warehouses", 1, "warehouses to load")
 	flags.Uint64Var(&config.Data.Seed, "seed", 1, "seed of the data and the transactions")

@@ -24,7 +24,7 @@ func newSimCommand() *cobra.Command {
 	}
 	var config sweep.Config
 	flags := cmd.Flags()
-	grid := gridFlags(cmd, "lru,clock-sweep,2q,arc,lirs,ebres,belady", "1%,2%,5%,10%,20%")
+	grid := gridFlags(cmd, "lru,clock-sweep,2q,arc,lirs,ebres,ebres-auto,belady", "1%,2%,5%,10%,20%")
 	costFlags(cmd, &config.Costs)
 	flags.IntVar(&config.Jobs, "jobs", runtime.GOMAXPROCS(0), "cores to use")
 	flags.Var(&config.Shard, "shard", "run only part I of N of the sweep; report merges the parts")
