@@ -2,6 +2,7 @@ package policy
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/ebresdb/ebresdb/bufmgr/internal/hazard"
 	"github.com/ebresdb/ebresdb/bufmgr/internal/pagetable"
@@ -25,9 +26,11 @@ func init() {
 // pool takes to turn over once. Pages wait on one list for each grade of worth,
 // or on one of two lists for those whose grade is out of date.
 const (
-	gradesPerDoubling = 6
+	gradesPerDoubling = 8
 	grades            = 24 * gradesPerDoubling
-	gradeOfOne        = 16 * gradesPerDoubling
+	// A grade is the exponent and three more bits of a float32, counted from 2^-16.
+	gradeShift = 20
+	gradeBias  = (127 - 16) * gradesPerDoubling
 
 	onProbation = grades     // new, or requested when close to eviction: graded soon
 	inUse       = grades + 1 // requested when far from eviction: graded at leisure
@@ -43,8 +46,8 @@ const (
 	// One frame in this many is on probation.
 	probationShare = 64
 
-	// How long a grade stands, in turnovers.
-	minShelfLife, maxShelfLife = 1.0 / 8, 1
+	// A grade stands at least this long, in turnovers.
+	minShelfLife = 1.0 / 8
 	// A page in use is graded again after this long for each recent visit.
 	gracePerVisit = 1.0 / 12
 )
@@ -93,8 +96,7 @@ func subject(page PageID) uint32 { return uint32(hashPage(page) >> 32) }
 func (p *ebresAuto) Admit(f Frame, a Access) {
 	p.tick()
 	h := &p.pages[f]
-	// Trials outlive a page's stay in the pool, so one may be waiting for it.
-	*h = pageHistory{number: a.Page.Page, file: a.Page.File, flags: awaitsRequest | awaitsWrite}
+	*h = pageHistory{number: a.Page.Page, file: a.Page.File}
 	if !p.ghosts.revive(h) {
 		h.begin(p.model.Now(), p.runs.follow(a.Page))
 	}
@@ -136,8 +138,8 @@ func (p *ebresAuto) noteWrite(h *pageHistory) {
 		h.flags |= writtenInVisit
 		h.heat.written = warmed(h.heat.written)
 	}
-	if h.flags&awaitsWrite != 0 {
-		h.flags &^= awaitsRequest | awaitsWrite
+	if h.flags&awaited != 0 {
+		h.flags &^= awaited
 		p.model.Observe(subject(h.page()), hazard.Write)
 	}
 }
@@ -149,15 +151,20 @@ func (p *ebresAuto) ungrade(f Frame) {
 		return
 	}
 	p.move(inUse, f)
-	p.expires[f] = p.model.Now() + p.ticks(min(gracePerVisit*hazard.Exp2(p.pages[f].heat.recent), maxShelfLife))
+	p.expires[f] = p.model.Now() + p.ticks(gracePerVisit*hazard.Exp2(p.pages[f].heat.recent))
 }
 
-// ticks converts turnovers of the pool to ticks.
-func (p *ebresAuto) ticks(turnovers float32) uint32 { return uint32(turnovers * float32(len(p.pages))) }
+// ticks converts turnovers to ticks, up to one turnover: no grade stands longer.
+func (p *ebresAuto) ticks(turnovers float32) uint32 {
+	return uint32(min(int(turnovers*float32(len(p.pages))), len(p.pages)))
+}
 
 func (p *ebresAuto) Dirty(f Frame) {
 	p.pages[f].flags |= isDirty
 	p.noteWrite(&p.pages[f]) // the request may not have declared it
+	if p.pages[f].pattern == Bulk {
+		p.noteDirtyPage(f, 0)
+	}
 	if p.of(f) < grades {
 		p.ungrade(f)
 	}
@@ -206,13 +213,13 @@ func (p *ebresAuto) grade(f Frame) {
 	// A request saves a read. A write saves a write too if the page is still
 	// dirty, as the two changes then reach the device together.
 	var requests, writes hazard.Forecast
-	last := hazard.Request
+	last, awaits := hazard.Request, awaitsRequest
 	p.model.Predict(&requests, &query, hazard.Request)
 	worth := p.costs.read * requests.Yield
 	grade := gradeOf(worth)
 	h.cleanGrade = uint8(grade)
 	if h.flags&isDirty != 0 {
-		last = hazard.Write
+		last, awaits = hazard.Write, awaited
 		p.model.Predict(&writes, &query, hazard.Write)
 		grade = gradeOf(worth + p.costs.write*writes.Yield)
 		p.noteDirtyPage(f, writes.Chance)
@@ -221,15 +228,15 @@ func (p *ebresAuto) grade(f Frame) {
 	p.file(f, grade, e.sequential())
 	p.expires[f] = p.model.Now() + p.shelfLife(e.age, &requests, &writes)
 	if p.model.Offer(&query, subject(h.page()), last) {
-		h.flags |= awaitsRequest | awaitsWrite
+		h.flags |= awaits
 	}
 }
 
 func gradeOf(worth float32) int {
-	return min(max(int(hazard.Log2(worth)*gradesPerDoubling)+gradeOfOne, 0), grades-1)
+	return min(max(int(int32(math.Float32bits(worth))>>gradeShift)-gradeBias, 0), grades-1)
 }
 
-func worthOf(grade float32) float32 { return hazard.Exp2((grade - gradeOfOne) / gradesPerDoubling) }
+func worthOf(grade int) float32 { return math.Float32frombits(uint32(grade+gradeBias) << gradeShift) }
 
 func (p *ebresAuto) file(f Frame, grade int, leaveFirst bool) {
 	if p.remove(f); leaveFirst {
@@ -243,14 +250,14 @@ func (p *ebresAuto) file(f Frame, grade int, leaveFirst bool) {
 // shelfLife returns the ticks for which a grade stands: until the page's age has
 // doubled, or for as long as it is forecast to be worth well more than a victim.
 func (p *ebresAuto) shelfLife(age float32, requests, writes *hazard.Forecast) uint32 {
-	life, safe := p.ticks(max(minShelfLife, min(age, maxShelfLife))), 2*worthOf(p.price)
-	for span := range hazard.Spans {
+	life, safe := p.ticks(hazard.Larger(age, minShelfLife)), 2*worthOf(int(p.price))
+	for span := range 2 { // the second ends after a turnover
 		if p.costs.read*requests.Rates[span]+p.costs.write*writes.Rates[span] < safe {
 			break
 		}
-		life = max(life, p.model.End(span))
+		life = max(life, min(p.model.End(span), uint32(len(p.pages))))
 	}
-	return min(life, p.ticks(maxShelfLife))
+	return life
 }
 
 func (p *ebresAuto) Victim(_ Access, evictable func(Frame) bool) (Frame, bool) {
@@ -287,11 +294,11 @@ func (p *ebresAuto) State(f Frame) string {
 	h := &p.pages[f]
 	heat := hazard.Exp2(h.heat.cooled(p.model.Since(h.visited)).recent)
 	if grade := p.of(f); grade < grades {
-		return fmt.Sprintf("heat=%.2g worth=%.2g", heat, worthOf(float32(grade)))
+		return fmt.Sprintf("heat=%.2g worth=%.2g", heat, worthOf(grade))
 	}
 	return fmt.Sprintf("heat=%.2g ungraded", heat)
 }
 
 func (p *ebresAuto) Status() string {
-	return fmt.Sprintf("victims are worth %.2g; %d trials", worthOf(p.price), p.model.Trials())
+	return fmt.Sprintf("victims are worth %.2g; %d trials", worthOf(int(p.price)), p.model.Trials())
 }

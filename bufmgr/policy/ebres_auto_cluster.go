@@ -36,13 +36,23 @@ func (p *ebresAuto) Cluster(dst []Frame, victim Frame) []Frame {
 		for range maxClusterReach {
 			page.Page += step
 			f := *p.dirtySlot(page)
-			h, grade := &p.pages[f], p.of(f)
-			if h.page() != page || h.flags&isDirty == 0 || grade >= grades ||
-				h.flags&finished == 0 && grade > int(p.price)+nearGrades {
+			if p.pages[f].page() != page || !p.ripe(f) {
 				break
 			}
 			dst = append(dst, f)
 		}
 	}
 	return dst
+}
+
+// ripe reports whether f holds a dirty page that loses little by an early write.
+func (p *ebresAuto) ripe(f Frame) bool {
+	switch h, grade := &p.pages[f], p.of(f); {
+	case h.flags&isDirty == 0:
+		return false
+	case grade >= grades: // no forecast, but a load that has moved on has filled it
+		return h.pattern == Bulk && h.run >= minRun && h.requested != p.model.Now()
+	default:
+		return h.flags&finished != 0 || grade <= int(p.price)+nearGrades
+	}
 }

@@ -34,6 +34,8 @@ const (
 	finished                 // dirty, and not expected to change again
 	awaitsRequest            // a trial may want to hear of the next one
 	awaitsWrite
+
+	awaited = awaitsRequest | awaitsWrite
 )
 
 // pageHistory is what ebres-auto knows of a resident page.
@@ -57,9 +59,10 @@ type pageHistory struct {
 
 func (h *pageHistory) page() PageID { return PageID{File: h.file, Page: h.number} }
 
-// begin starts the first visit of a page.
+// begin starts the first visit of a page, or the first since its ghost was lost.
+// A trial may have outlived that ghost.
 func (h *pageHistory) begin(now uint32, run uint8) {
-	h.visited, h.heat, h.run = now, heat{written: noHeat}, run
+	h.visited, h.heat, h.run, h.flags = now, heat{written: noHeat}, run, awaited
 }
 
 // visit starts a later one. A pass over a whole file says nothing of which of its
@@ -99,7 +102,7 @@ func (d *runDetector) follow(page PageID) (length uint8) {
 type heatGhosts [][8]heatGhost
 
 type heatGhost struct {
-	fingerprint                   uint32 // 0 if vacant
+	fingerprint                   uint32 // 0 if vacant; the bits of awaited hold those flags
 	visited                       uint32
 	recent, lasting, written, gap packedLog
 }
@@ -116,7 +119,7 @@ func newHeatGhosts(frames int) heatGhosts { return make(heatGhosts, (frames+1)/2
 
 func (g heatGhosts) locate(h *pageHistory) (set *[8]heatGhost, fingerprint uint32) {
 	hash := hashPage(h.page())
-	return &g[hash>>32*uint64(len(g))>>32], uint32(hash) | 1
+	return &g[hash>>32*uint64(len(g))>>32], uint32(hash)&^uint32(awaited) | 1
 }
 
 func (g heatGhosts) bury(h *pageHistory, clock *hazard.Model) {
@@ -132,7 +135,7 @@ func (g heatGhosts) bury(h *pageHistory, clock *hazard.Model) {
 		}
 	}
 	set[coldest] = heatGhost{
-		fingerprint, h.visited,
+		fingerprint | uint32(h.flags&awaited), h.visited,
 		packLog(h.heat.recent), packLog(h.heat.lasting), packLog(h.heat.written), packLog(hazard.Log2(h.gap)),
 	}
 }
@@ -141,12 +144,12 @@ func (g heatGhosts) bury(h *pageHistory, clock *hazard.Model) {
 func (g heatGhosts) revive(h *pageHistory) bool {
 	set, fingerprint := g.locate(h)
 	for i := range set {
-		if ghost := &set[i]; ghost.fingerprint == fingerprint {
+		if ghost := &set[i]; ghost.fingerprint&^uint32(awaited) == fingerprint {
 			h.visited, h.heat = ghost.visited, heat{ghost.recent.unpack(), ghost.lasting.unpack(), ghost.written.unpack()}
 			if ghost.gap != noGap {
 				h.gap = hazard.Exp2(ghost.gap.unpack())
 			}
-			ghost.fingerprint = 0
+			h.flags, ghost.fingerprint = pageFlags(ghost.fingerprint)&awaited, 0
 			return true
 		}
 	}

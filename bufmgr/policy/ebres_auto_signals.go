@@ -30,7 +30,11 @@ func (e *evidence) gather(h *pageHistory, clock *hazard.Model) {
 	e.previous, e.requests, e.run, e.flags = h.previous, h.requests, h.run, h.flags
 }
 
-func (e *evidence) sequential() bool { return e.run >= minRun || e.pattern.IsScan() }
+// sequential reports whether the page was part of a pass that may be repeated.
+// A load or a vacuum will not be.
+func (e *evidence) sequential() bool {
+	return e.pattern.IsScan() || e.pattern == Random && e.run >= minRun
+}
 
 // doublings labels a positive number by its power of two, in 8 bits.
 func doublings(x float32) uint32 { return math.Float32bits(x) >> 23 }
@@ -75,12 +79,14 @@ func (e *evidence) ask(q *hazard.Query) {
 func (e *evidence) guess() float32 {
 	const scanned = -3
 	switch sequential := e.sequential(); {
+	case e.gap == 0 && (e.pattern == Bulk || e.pattern == Vacuum):
+		return scanned - hazard.Log2(e.age+0.25)/2
 	case sequential && e.age < 2*e.gap: // a loop, due when the gap has passed again
-		return -hazard.Log2(max(e.gap-e.age, e.gap/4))
+		return -hazard.Log2(hazard.Larger(e.gap-e.age, e.gap/4))
 	case sequential && e.gap == 0 && e.age < 1: // were this scan a loop, its first pages would return first
 		return scanned + hazard.Log2(e.age+1.0/32)/4
 	case sequential && e.gap == 0:
 		return scanned - hazard.Log2(e.age)/2
 	}
-	return -2 + 0.75*max(e.heat.lasting, noHeat) - hazard.Log2(e.age+0.25)/2
+	return -2 + 0.75*(hazard.Larger(e.heat.lasting-noHeat, 0)+noHeat) - hazard.Log2(e.age+0.25)/2
 }

@@ -105,7 +105,7 @@ func (m *Model) Predict(f *Forecast, q *Query, e Event) {
 		w := &m.row(index).weight[e%events]
 		near, middle, far = near+w[0], middle+w[1], far+w[2]
 	}
-	f.Rates = [Spans]float32{Exp2(near), Exp2(middle), Exp2(far)}
+	f.Rates = [Spans]float32{rateOf(near), rateOf(middle), rateOf(far)}
 
 	var waited, yield float32
 	waiting := float32(1)
@@ -113,9 +113,7 @@ func (m *Model) Predict(f *Forecast, q *Query, e Event) {
 		x := rate * m.widths[span]
 		waiting /= 1 + x + x*x/2 // near enough to e^x
 		waited += waiting * m.widths[span] * (1 + x/2)
-		if y := (1 - waiting) / waited; y > yield {
-			yield = y
-		}
+		yield = Larger(yield, (1-waiting)/waited)
 	}
 	f.Yield, f.Chance = yield, 1-waiting
 }

@@ -122,7 +122,7 @@ func (m *Model) learn(t *trial, e Event, span int) {
 	if t.after[e] != 0 {
 		seen, exposure = 1, float32(t.after[e]-m.bounds[span])*m.perTick
 	}
-	surprise := seen - Exp2(logRate)*exposure
+	surprise := seen - rateOf(logRate)*exposure
 	if surprise < -2 {
 		surprise = -2 // one wild forecast must not undo what others taught
 	}
