@@ -106,7 +106,8 @@ func TestStatementsThatMultiplyAreRefused(t *testing.T) {
 func TestMissingFeaturesAreNamed(t *testing.T) {
 	conn := connect(t)
 	for sql, feature := range map[string]string{
-		"SELECT xmin FROM t": "xmin",
+		"SELECT xmin FROM t":                                 "xmin",
+		"SELECT rank(1) WITHIN GROUP (ORDER BY a) FROM t":    "hypothetical",
 		"CREATE TABLE c PARTITION OF t (a NOT NULL) DEFAULT": "partition",
 		"CREATE TABLE p (a int) PARTITION BY LIST (a)":       "partition",
 	} {

@@ -14,6 +14,9 @@ import (
 const maxArguments = 100
 
 func (b *binder) call(e *ast.Call) logical.Expr {
+	if e.WithinGroup && slices.Contains([]string{"rank", "dense_rank", "percent_rank", "cume_dist"}, e.Name.Name) {
+		b.raise(e.Pos, sqlerr.Unsupported("hypothetical-set aggregate %s", e.Name))
+	}
 	first := len(b.references)
 	args := b.arguments(e)
 	if cast := b.castByCall(e, args); cast != nil {
