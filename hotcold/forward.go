@@ -33,13 +33,21 @@ type forwardPass struct {
 	// steps turn an estimate into the next one, by the slices between them. A second
 	// access in a slice changes nothing, and takes no branch to find that out.
 	steps []step
+
+	// Nearly every access would miss the processor's cache in a large array. So they
+	// wait in the backlog of their block, as a slice after firstSlice and a place.
+	backlog    [][]uint32
+	firstSlice int64
+	waiting    int
 }
+
+const backlogSize = 1 << 22
 
 type step struct{ keep, add float64 }
 
 func newForwardPass(s smoothing) *forwardPass {
 	const maxSteps, negligible = 1 << 16, 0x1p-60
-	p := &forwardPass{s, newStates[estimate](s.size * s.slices), []step{{keep: 1}}}
+	p := &forwardPass{smoothing: s, estimates: newStates[estimate](s.size * s.slices), steps: []step{{keep: 1}}}
 	for gap := int64(1); gap <= min(s.slices, maxSteps); gap++ {
 		keep := s.decay(gap)
 		if keep < negligible*s.alpha {
@@ -54,6 +62,7 @@ func newForwardPass(s smoothing) *forwardPass {
 // run reads the slices after from, up to and including to.
 func (p *forwardPass) run(ctx context.Context, log Log, from, to int64) error {
 	part := section{log, from * p.size, min(to*p.size, log.Len())}
+	defer p.flush()
 	return batches(ctx, part, func(ids []uint64, position int64) {
 		for len(ids) > 0 {
 			n := min(int64(len(ids)), p.size-position%p.size)
@@ -64,23 +73,52 @@ func (p *forwardPass) run(ctx context.Context, log Log, from, to int64) error {
 }
 
 func (p *forwardPass) observe(ids []uint64, slice int64) {
-	steps, dense := p.steps, p.estimates.dense
-	longest := int64(len(steps) - 1)
-	complete := steps[longest].keep == 0
-	for _, id := range ids {
-		var e *estimate
-		if id < uint64(len(dense)) {
-			e = &dense[id]
-		} else {
-			e, dense = p.estimates.beyond(id), p.estimates.dense
-		}
-		gap := slice - e.slice
-		next := steps[shorter(gap, longest)]
-		if !complete && gap > longest {
-			next.keep = p.decay(gap)
-		}
-		*e = estimate{e.value*next.keep + next.add, slice}
+	if p.waiting >= backlogSize || slice-p.firstSlice >= 1<<(32-blockBits) {
+		p.flush()
+		p.firstSlice = slice
 	}
+	p.waiting += len(ids)
+	when := uint32(slice-p.firstSlice) << blockBits
+	for _, id := range ids {
+		block := id >> blockBits
+		if block >= uint64(len(p.backlog)) {
+			if id >= p.estimates.maxDense {
+				p.update(p.estimates.at(id), slice)
+				continue
+			}
+			p.estimates.at(id | (blockSize - 1))
+			p.backlog = append(p.backlog, make([][]uint32, block+1-uint64(len(p.backlog)))...)
+		}
+		p.backlog[block] = append(p.backlog[block], when|uint32(id%blockSize))
+	}
+}
+
+func (p *forwardPass) update(e *estimate, slice int64) {
+	if e.slice != slice {
+		*e = estimate{e.value*p.decayOver(slice-e.slice) + p.alpha, slice}
+	}
+}
+
+// flush applies the backlog, a block of the array at a time.
+func (p *forwardPass) flush() {
+	steps, first, longest := p.steps, p.firstSlice, int64(len(p.steps)-1)
+	tabled := steps[longest].keep == 0 || longest == p.slices
+	for i, accesses := range p.backlog {
+		block := (*[blockSize]estimate)(p.estimates.dense[i*blockSize:])
+		p.backlog[i] = accesses[:0]
+		if !tabled {
+			for _, access := range accesses {
+				p.update(&block[access%blockSize], first+int64(access>>blockBits))
+			}
+			continue
+		}
+		for _, access := range accesses {
+			e, slice := &block[access%blockSize], first+int64(access>>blockBits)
+			next := &steps[shorter(slice-e.slice, longest)]
+			*e = estimate{e.value*next.keep + next.add, slice}
+		}
+	}
+	p.waiting = 0
 }
 
 // shorter is min without a branch, which the gaps of a log would often mispredict.

@@ -55,7 +55,7 @@ func TestSmoothingMethodsFindTheSameHotSet(t *testing.T) {
 		records := 2 + random.Uint64N(150)
 		log := skewed(random, 1+random.IntN([]int{20, 3000, 3000, 3 * batchSize}[seed%4]), records)
 		for i := range log {
-			log[i] *= []uint64{1, 97, 1 << 50}[seed%3] // dense, mixed and sparse ids
+			log[i] *= []uint64{1, 997, 1 << 50}[seed%3] // dense, mixed and sparse ids
 		}
 		o := Options{
 			Hot: 1 + random.IntN(int(records)+10), Alpha: []float64{0.001, 0.05, 0.05, 0.5, 0.99}[random.IntN(5)],
@@ -81,7 +81,7 @@ func TestSmoothingMethodsFindTheSameHotSet(t *testing.T) {
 }
 
 func TestForwardScoresAfterLongGaps(t *testing.T) {
-	log := make(Accesses, 100_000)
+	log := make(Accesses, 300_000)
 	log[0], log[len(log)-1] = 1, 1
 	o := Options{Method: "forward", Hot: 2, Alpha: 1e-5, Slice: 1}
 	result, err := Classify(t.Context(), log, o)

@@ -69,8 +69,14 @@ type states[T comparable] struct {
 	sparse   map[uint64]*T
 }
 
+// The array's limit is a number of blocks, each of which fits the processor's cache.
+const (
+	blockBits = 14
+	blockSize = 1 << blockBits
+)
+
 func newStates[T comparable](accesses int64) *states[T] {
-	return &states[T]{maxDense: uint64(min(4*accesses, 1<<24)), sparse: map[uint64]*T{}}
+	return &states[T]{maxDense: uint64(min(4*accesses, 1<<24)) &^ (blockSize - 1), sparse: map[uint64]*T{}}
 }
 
 func (s *states[T]) at(id uint64) *T {
@@ -82,7 +88,9 @@ func (s *states[T]) at(id uint64) *T {
 
 func (s *states[T]) beyond(id uint64) *T {
 	if id < s.maxDense {
-		s.dense = append(s.dense, make([]T, min(id+id/4+1, s.maxDense)-uint64(len(s.dense)))...)
+		grown := make([]T, min(id+id/2+1, s.maxDense))
+		copy(grown, s.dense)
+		s.dense = grown
 		return &s.dense[id]
 	}
 	state := s.sparse[id]
