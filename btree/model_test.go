@@ -159,6 +159,9 @@ func (w *worker) run(steps int) {
 }
 
 func runWorkers(t *testing.T, count, padding, steps int) {
+	if testing.Short() {
+		steps /= 3
+	}
 	e, tree, tx := newTree(t, 512)
 	var group sync.WaitGroup
 	workers := make([]*worker, count)

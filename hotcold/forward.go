@@ -3,6 +3,7 @@ package hotcold
 import (
 	"context"
 	"math"
+	"runtime"
 
 	"golang.org/x/sync/errgroup"
 )
@@ -79,18 +80,31 @@ func (p *forwardPass) observe(ids []uint64, slice int64) {
 	}
 	p.waiting += len(ids)
 	when := uint32(slice-p.firstSlice) << blockBits
-	for _, id := range ids {
-		block := id >> blockBits
-		if block >= uint64(len(p.backlog)) {
-			if id >= p.estimates.maxDense {
-				p.update(p.estimates.at(id), slice)
-				continue
-			}
-			p.estimates.at(id | (blockSize - 1))
-			p.backlog = append(p.backlog, make([][]uint32, block+1-uint64(len(p.backlog)))...)
+	for ids = postpone(p.backlog, ids, when); len(ids) > 0; ids = postpone(p.backlog, ids, when) {
+		id := ids[0]
+		if id >= p.estimates.maxDense {
+			p.update(p.estimates.at(id), slice)
+			ids = ids[1:]
+			continue
 		}
-		p.backlog[block] = append(p.backlog[block], when|uint32(id%blockSize))
+		p.estimates.at(id | (blockSize - 1))
+		p.backlog = append(p.backlog, make([][]uint32, int(id/blockSize)+1-len(p.backlog))...)
 	}
+}
+
+// postpone adds accesses to the backlog, and returns the rest from the first that it
+// has no block for.
+//
+//go:noinline
+func postpone(backlog [][]uint32, ids []uint64, when uint32) []uint64 {
+	for i, id := range ids {
+		block := id / blockSize
+		if block >= uint64(len(backlog)) {
+			return ids[i:]
+		}
+		backlog[block] = append(backlog[block], when|uint32(id%blockSize))
+	}
+	return nil
 }
 
 func (p *forwardPass) update(e *estimate, slice int64) {
@@ -101,24 +115,44 @@ func (p *forwardPass) update(e *estimate, slice int64) {
 
 // flush applies the backlog, a block of the array at a time.
 func (p *forwardPass) flush() {
-	steps, first, longest := p.steps, p.firstSlice, int64(len(p.steps)-1)
-	tabled := steps[longest].keep == 0 || longest == p.slices
+	longest := int64(len(p.steps) - 1)
+	everyGapHasStep := p.steps[longest].keep == 0 || longest == p.slices
 	for i, accesses := range p.backlog {
 		block := (*[blockSize]estimate)(p.estimates.dense[i*blockSize:])
-		p.backlog[i] = accesses[:0]
-		if !tabled {
+		if len(accesses) >= blockSize/4 {
+			warm(block)
+		}
+		if everyGapHasStep {
+			apply(block, accesses, p.steps, p.firstSlice)
+		} else {
 			for _, access := range accesses {
-				p.update(&block[access%blockSize], first+int64(access>>blockBits))
+				p.update(&block[access%blockSize], p.firstSlice+int64(access>>blockBits))
 			}
-			continue
 		}
-		for _, access := range accesses {
-			e, slice := &block[access%blockSize], first+int64(access>>blockBits)
-			next := &steps[shorter(slice-e.slice, longest)]
-			*e = estimate{e.value*next.keep + next.add, slice}
-		}
+		p.backlog[i] = accesses[:0]
 	}
 	p.waiting = 0
+}
+
+// warm reads a block in order, which is much faster than missing its lines one by one.
+func warm(block *[blockSize]estimate) {
+	var sum int64
+	for i := 0; i < blockSize; i += 4 {
+		sum += block[i].slice
+	}
+	runtime.KeepAlive(sum)
+}
+
+// apply is update for a block's accesses. Inlined, its loop would lose its registers.
+//
+//go:noinline
+func apply(block *[blockSize]estimate, accesses []uint32, steps []step, first int64) {
+	longest := int64(len(steps) - 1)
+	for _, access := range accesses {
+		e, slice := &block[access%blockSize], first+int64(access>>blockBits)
+		next := &steps[shorter(slice-e.slice, longest)]
+		*e = estimate{e.value*next.keep + next.add, slice}
+	}
 }
 
 // shorter is min without a branch, which the gaps of a log would often mispredict.

@@ -50,7 +50,11 @@ func smoothByDefinition(log Accesses, o Options) map[uint64]float64 {
 }
 
 func TestSmoothingMethodsFindTheSameHotSet(t *testing.T) {
-	for seed := range uint64(300) {
+	seeds := uint64(300)
+	if testing.Short() {
+		seeds = 60
+	}
+	for seed := range seeds {
 		random := rand.New(rand.NewPCG(seed, 0))
 		records := 2 + random.Uint64N(150)
 		log := skewed(random, 1+random.IntN([]int{20, 3000, 3000, 3 * batchSize}[seed%4]), records)

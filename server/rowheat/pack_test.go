@@ -18,7 +18,7 @@ import (
 	"github.com/ebresdb/ebresdb/server/servertest"
 )
 
-var packRows = flag.Int("pack-rows", 0, "measure what packing gains on a table of this many rows, under ebres and lru")
+var packRows = flag.Int("pack-rows", 0, "measure what packing gains on a table of this many rows, under several policies")
 
 // byIndexes finds every row through each index, and sums what it holds.
 const byIndexes = `SELECT count(*), sum(a.n), sum(b.id) FROM generate_series(1, 2000) g,
@@ -154,9 +154,13 @@ func packingGain(t *testing.T, rows int, policy string) float64 {
 }
 
 func TestPackingCutsReads(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it makes many look-ups in one session")
+	}
 	if *packRows > 0 {
-		packingGain(t, *packRows, "lru")
-		packingGain(t, *packRows, "ebres")
+		for _, policy := range []string{"lru", "clock-sweep", "arc", "ebres"} {
+			packingGain(t, *packRows, policy)
+		}
 	} else if gain := packingGain(t, 22_000, "arc"); gain < 1.3 {
 		t.Errorf("packing cut reads only %.2f times", gain)
 	}

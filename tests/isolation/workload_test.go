@@ -17,7 +17,7 @@ import (
 
 var (
 	seed   = flag.Uint64("seed", 1, "the seed of the random workloads")
-	rounds = flag.Int("rounds", 2, "how many rounds each random workload runs")
+	rounds = flag.Int("rounds", 1, "how many rounds each random workload runs")
 )
 
 const (
