@@ -18,10 +18,14 @@ import (
 
 var faultsFlag = flag.Int("faults", 1, "rounds with a full disk, with I/O errors and with a failed sync")
 
+// faultRounds gives each round a seed of its own.
+var faultRounds uint64
+
 // eachFaultRound gives test a new database on a disk of its own.
 func eachFaultRound(t *testing.T, test func(fs *vfs.Mem, srv *servertest.Server, h *history, random *rand.Rand)) {
-	for round := range uint64(scaled(*faultsFlag)) {
-		fs, random, h := vfs.NewMem(), rand.New(rand.NewPCG(*seedFlag, round)), new(history)
+	for range scaled(*faultsFlag) {
+		faultRounds++
+		fs, random, h := vfs.NewMem(), rand.New(rand.NewPCG(*seedFlag, faultRounds)), new(history)
 		srv, err := start(fs, random)
 		check(t, err)
 		check(t, setUp(t.Context(), srv.URL()))

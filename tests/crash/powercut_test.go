@@ -281,3 +281,21 @@ func TestPlantedBugsAreCaught(t *testing.T) {
 		})
 	}
 }
+
+// The bugs above trip checksums. A database that is sound but wrong must be
+// caught by the model.
+func TestModelCatchesASoundButWrongDatabase(t *testing.T) {
+	eachFaultRound(t, func(_ *vfs.Mem, srv *servertest.Server, h *history, _ *rand.Rand) {
+		defer srv.Close()
+		check(t, load{url: srv.URL(), seed: *seedFlag, transactions: 5}.run(t.Context(), h))
+		if err := h.judge(h.base, h.acked.Load()); err == nil || !strings.Contains(err.Error(), "is lost") {
+			t.Errorf("losing every commit gave %v", err)
+		}
+		servertest.Exec(t, srv.Connect(t), "UPDATE accounts SET v = v + 1 WHERE k = 7")
+		got, err := dump(t.Context(), srv.URL())
+		check(t, err)
+		if err := h.judge(got, h.acked.Load()); err == nil || !strings.Contains(err.Error(), "row 7 of accounts") {
+			t.Errorf("half a transfer gave %v", err)
+		}
+	})
+}
