@@ -25,7 +25,7 @@ type Config struct {
 	Listen string
 	// PoolSize is a count of 8 kB pages, or bytes with a unit. The default is 128MB.
 	PoolSize string
-	// Policy is a replacement policy with any parameters. The default is ebres.
+	// Policy is a replacement policy with any parameters. The default is ebres-auto.
 	Policy string
 	// DirectIO is auto (the default), on or off.
 	DirectIO string

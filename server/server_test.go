@@ -33,7 +33,7 @@ func TestCloseKeepsCommitsAndEndsSessions(t *testing.T) {
 	}
 	<-s.Done()
 	expectAnswer(t, sleeping, "error 57P01")
-	Expect(t, Connect(t, open().URL()), "SELECT n, current_setting('buffer_policy') FROM t", "1|ebres")
+	Expect(t, Connect(t, open().URL()), "SELECT n, current_setting('buffer_policy') FROM t", "1|ebres-auto")
 
 	err := filepath.Walk(config.DataDir, func(path string, info fs.FileInfo, err error) error {
 		if err == nil && !info.IsDir() && info.Mode().Perm() != 0o600 {

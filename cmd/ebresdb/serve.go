@@ -34,7 +34,7 @@ func newServeCommand() *cobra.Command {
 	flags.StringVar(&f.config.DataDir, "data", daemon.DefaultDataDir, "data directory, made on first start")
 	flags.StringVar(&f.config.Listen, "listen", daemon.DefaultListen, "HOST:PORT to listen on; beyond loopback, role postgres needs a password")
 	flags.StringVar(&f.config.PoolSize, "pool", "128MB", "size of the buffer pool, in 8 kB pages (1000) or bytes (64MB)")
-	flags.StringVar(&f.config.Policy, "policy", "ebres", "replacement policy, such as arc or 'ebres(alpha=0.25)'")
+	flags.StringVar(&f.config.Policy, "policy", "ebres-auto", "replacement policy, such as arc or 'ebres(alpha=0.25)'")
 	flags.StringVar(&f.config.DirectIO, "direct-io", "auto", "bypass the kernel's page cache: auto, on or off")
 	flags.StringArrayVarP(&f.settings, "set", "c", nil, "start with a setting, as NAME=VALUE; may be repeated")
 	flags.StringVar(&f.passwordFile, "password-file", "", "file whose first line becomes the password of role postgres")

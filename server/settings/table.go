@@ -12,7 +12,7 @@ const maxInt = math.MaxInt32
 var IsolationLevels = []string{"serializable", "repeatable read", "read committed", "read uncommitted"}
 
 var bufferSettings = []*Definition{
-	{Name: "buffer_policy", Scope: ServerWide, Default: "ebres", Doc: "The replacement policy of the buffer pool."},
+	{Name: "buffer_policy", Scope: ServerWide, Default: "ebres-auto", Doc: "The replacement policy of the buffer pool."},
 	{Name: "buffer_pool_size", Scope: ServerWide, Default: "128MB", Doc: "The size of the buffer pool, in pages or bytes."},
 	{Name: "buffer_read_cost", Scope: ServerWide, Kind: Real, Default: "0.2", Max: 1e9, Doc: "The cost of reading a page."},
 	{Name: "buffer_write_cost", Scope: ServerWide, Kind: Real, Default: "0.8", Max: 1e9, Doc: "The cost of writing a page."},
