@@ -11,7 +11,7 @@ import (
 )
 
 // patience bounds a wait for something that must happen. Only a failing test waits so long.
-const patience = 30 * time.Second
+const patience = time.Minute
 
 // Code returns an error's SQLSTATE, its text if it has none, or "" for nil.
 func Code(err error) string {

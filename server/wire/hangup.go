@@ -1,12 +1,11 @@
 package wire
 
 import (
-	"errors"
 	"net"
 	"syscall"
 )
 
-// HungUp peeks at a socket, without waiting, for its end or its failure. Any goroutine may call it.
+// HungUp reports, without waiting, whether the client has closed its end. Any goroutine may call it.
 func HungUp(socket net.Conn) (gone bool) {
 	conn, ok := socket.(syscall.Conn)
 	if !ok {
@@ -16,9 +15,6 @@ func HungUp(socket net.Conn) (gone bool) {
 	if err != nil {
 		return true
 	}
-	err = raw.Control(func(fd uintptr) {
-		n, _, err := syscall.Recvfrom(int(fd), make([]byte, 1), syscall.MSG_PEEK|syscall.MSG_DONTWAIT)
-		gone = n <= 0 && !errors.Is(err, syscall.EAGAIN) && !errors.Is(err, syscall.EINTR)
-	})
+	err = raw.Control(func(fd uintptr) { gone = peerClosed(int(fd)) })
 	return gone || err != nil
 }

@@ -8,6 +8,8 @@ import (
 	"syscall"
 	"time"
 	"unsafe"
+
+	"golang.org/x/sys/unix"
 )
 
 // socket saves a system call in each round trip. A net.Conn begins every Read with a read(2), which just
@@ -138,4 +140,10 @@ func (s *socket) SyscallConn() (syscall.RawConn, error) { return s.raw, nil }
 func (s *socket) Close() error {
 	s.stop()
 	return s.Conn.Close()
+}
+
+// peerClosed sees the end even behind unread input, such as a Terminate or the last record of TLS.
+func peerClosed(fd int) bool {
+	ready, err := unix.Poll([]unix.PollFd{{Fd: int32(fd), Events: unix.POLLRDHUP}}, 0)
+	return err == nil && ready > 0
 }
