@@ -1,3 +1,7 @@
+// The race detector learns of the order that a socket imposes only from ordinary reads and writes.
+
+//go:build !race
+
 package wire
 
 import (
