@@ -9,6 +9,7 @@ import (
 	"github.com/ebresdb/ebresdb/executor/eval"
 	"github.com/ebresdb/ebresdb/sql/sqlerr"
 	"github.com/ebresdb/ebresdb/sql/types"
+	"github.com/ebresdb/ebresdb/txn"
 )
 
 // foreignKeys holds what is still to be done about foreign keys in a transaction.
@@ -31,6 +32,7 @@ type keyEvent struct {
 	key      *catalog.ForeignKey
 	kind     eventKind
 	old, new []types.Value // in the parent's types; new is set for an update of the parent
+	writer   txn.XID       // set once it is queued
 }
 
 type eventKind int64
@@ -122,13 +124,13 @@ func (s *Session) enqueue(e keyEvent) error {
 	}
 	return queue.Append([]types.Value{
 		types.NewInt(int64(e.key.Table)), types.NewInt(int64(e.key.OID)), types.NewInt(int64(e.kind)),
-		types.NewRecord(e.old), types.NewRecord(e.new),
+		types.NewRecord(e.old), types.NewRecord(e.new), types.NewInt(int64(s.Txn.LastXID())),
 	})
 }
 
 // eachEvent visits the events of a queue, also those added meanwhile, but not those of a key since dropped.
 func (s *Session) eachEvent(queue *Spool, visit func(keyEvent) error) error {
-	var row [5]types.Value
+	var row [6]types.Value
 	for i := int64(0); i < queue.Len(); i++ {
 		if err := cmp.Or(queue.Get(i, row[:]), s.Txn.Interrupted()); err != nil {
 			return err
@@ -141,7 +143,7 @@ func (s *Session) eachEvent(queue *Spool, visit func(keyEvent) error) error {
 		if k < 0 {
 			continue
 		}
-		if err := visit(keyEvent{child.ForeignKeys[k], eventKind(row[2].Int()), row[3].Elems(), row[4].Elems()}); err != nil {
+		if err := visit(keyEvent{child.ForeignKeys[k], eventKind(row[2].Int()), row[3].Elems(), row[4].Elems(), txn.XID(row[5].Int())}); err != nil {
 			return err
 		}
 	}
@@ -297,7 +299,7 @@ func (s *Session) HasDeferredChecks(table uint32) (found bool, err error) {
 		if e.kind == childWritten {
 			changed = e.key.Table
 		}
-		found = found || s.keys.defers(e.key) && changed == table
+		found = found || s.keys.defers(e.key) && changed == table && s.Txn.Owns(e.writer)
 		return nil
 	})
 	return found, err

@@ -127,6 +127,14 @@ func (t *Txn) addXID() error {
 	return nil
 }
 
+// LastXID returns the id of the latest write that was not rolled back, or zero.
+func (t *Txn) LastXID() XID {
+	if len(t.xids) == 0 {
+		return 0
+	}
+	return t.xids[len(t.xids)-1]
+}
+
 // Owns reports whether x is this transaction's and was not rolled back.
 func (t *Txn) Owns(x XID) bool {
 	if len(t.xids) == 0 || x < t.xids[0] {

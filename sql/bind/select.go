@@ -173,15 +173,17 @@ func outputsOf(targets []*target) []column {
 	return columns
 }
 
-// compute gives each target a column. A column of this query serves as it is.
+// compute gives each target a column. A column of this query serves as it is, but for
+// one output only: an outer query's grouping sets must be able to tell two outputs apart.
 func (b *binder) compute(input logical.Node, targets []*target, keepUntyped bool) logical.Node {
 	var defs []logical.Def
+	shown := map[logical.ColumnID]bool{}
 	for _, t := range targets {
 		switch r := b.referenceOf(t.expr); {
 		case keepUntyped && t.expr.Type() == types.Unknown:
 			t.untyped = t.expr
-		case r != nil && r.owner == b.scope:
-			t.id = r.ref.ID
+		case r != nil && r.owner == b.scope && (t.hidden || !shown[r.ref.ID]):
+			t.id, shown[r.ref.ID] = r.ref.ID, shown[r.ref.ID] || !t.hidden
 		default:
 			def := b.define(t.name, b.known(t.expr))
 			defs, t.id = append(defs, def), def.Column

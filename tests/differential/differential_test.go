@@ -171,7 +171,7 @@ func (s statement) send(ctx context.Context, conn *pgconn.PgConn, o *outcome) (p
 	case s.describeOnly:
 		description, err := conn.Prepare(ctx, "", s.sql, nil)
 		if err == nil {
-			o.columns = fmt.Sprint(describe(description.Fields), description.ParamOIDs)
+			o.columns = fmt.Sprint(describe(description.Fields, true), description.ParamOIDs)
 		}
 		return pgconn.CommandTag{}, err
 	case s.copyData != "":
@@ -194,12 +194,16 @@ func (s statement) send(ctx context.Context, conn *pgconn.PgConn, o *outcome) (p
 	return tag, results.Close()
 }
 
-// describe reports a table's row type as record, as ebresdb does.
-func describe(fields []pgconn.FieldDescription) (text string) {
+// describe reports a table's row type as record, as ebresdb does. Modifiers are compared only
+// before planning, because PostgreSQL's change when it folds a CASE or COALESCE of constants.
+func describe(fields []pgconn.FieldDescription, withModifiers bool) (text string) {
 	const firstUserOID, recordOID = 16384, 2249
 	for _, field := range fields {
 		if field.DataTypeOID >= firstUserOID {
 			field.DataTypeOID = recordOID
+		}
+		if !withModifiers {
+			field.TypeModifier = -1
 		}
 		text += fmt.Sprintf("%s:%d(%d) ", field.Name, field.DataTypeOID, field.TypeModifier)
 	}
@@ -207,7 +211,7 @@ func describe(fields []pgconn.FieldDescription) (text string) {
 }
 
 func (o *outcome) read(result *pgconn.ResultReader) (pgconn.CommandTag, error) {
-	o.columns += describe(result.FieldDescriptions())
+	o.columns += describe(result.FieldDescriptions(), false)
 	for result.NextRow() {
 		var row strings.Builder
 		for _, field := range result.Values() {

@@ -22,7 +22,7 @@ func (g *generator) idiom() {
 	s.ordered, s.readOnly = ordered, strings.HasPrefix(s.sql, "SELECT") || strings.HasSuffix(s.sql, "ROLLBACK")
 }
 
-var word = regexp.MustCompile(`'[^']*'|[\w.$]+`)
+var word = regexp.MustCompile(`'([^']|'')*'|(::\w+(\([\d,]+\))?)|[\w.$]+`)
 
 // damaged drops a word from a statement or puts another of its words in its place.
 // What comes of that may have many right answers, so it is only prepared and described.
@@ -33,10 +33,9 @@ func (g *generator) damaged() {
 		sql = g.change(g.baseTable())
 	}
 	s := g.emit("%s", sql)
-	words := word.FindAllStringIndex(s.sql, -1)
+	words := slices.DeleteFunc(word.FindAllStringIndex(s.sql, -1), func(at []int) bool { return s.sql[at[0]] == ':' }) // casts stay
 	operands := slices.DeleteFunc(slices.Clone(words), func(at []int) bool {
-		text := s.sql[at[0]:at[1]]
-		return !strings.ContainsAny(text, "'$0123456789") || strings.HasSuffix(s.sql[:at[0]], "::")
+		return !strings.ContainsAny(s.sql[at[0]:at[1]], "'$0123456789")
 	})
 	if len(operands) > 0 && g.chance(85) { // most changes to a keyword are only syntax errors
 		words = operands

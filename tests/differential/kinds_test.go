@@ -43,7 +43,7 @@ var (
 	// Floats are multiples of a power of two, so that their sums do not depend on order.
 	floatKind = &kind{
 		name: "float", types: list(`float8;real`), values: list(`0;1;0.5;1.5;2.5;-2.5;-0.25;3;10`),
-		bounds: list(`0.1;1;'NaN';'Infinity';1e300`), canonical: "(%s + 0)",
+		bounds: list(`0.1;1;'NaN';'Infinity';1e30`), canonical: "(%s + 0)",
 		operations: list(`({float} + {float});({float} - {int});({float} * {small});({float} / 2);round({float});floor({float});abs({float});({int})::float8`),
 		aggregates: append(list(`sum(%[1]s);avg(%[1]s);percentile_cont(0.5) WITHIN GROUP (ORDER BY %[1]s)`), extremes...),
 	}

@@ -215,6 +215,7 @@ func (g *generator) transaction() {
 func (g *generator) passingChange() {
 	t := g.baseTable()
 	c := pick(g, t.columns[leadingColumns:])
+	g.emit("SET CONSTRAINTS ALL IMMEDIATE") // PostgreSQL defers more checks than we do, and each blocks DDL
 	g.emit("%s", strings.NewReplacer("{t}", t.name, "{c}", c.name).Replace(pick(g, list(`TRUNCATE {t} CASCADE;DROP TABLE {t} CASCADE
 		ALTER TABLE {t} DROP COLUMN {c} CASCADE;ALTER TABLE {t} RENAME {c} TO renamed;ALTER TABLE {t} ALTER {c} SET NOT NULL
 		ALTER TABLE {t} ADD extra numeric(4,1) NOT NULL DEFAULT 1.25;ALTER TABLE {t} ALTER parent TYPE bigint USING parent + 0

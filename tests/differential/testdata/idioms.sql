@@ -33,7 +33,7 @@ SELECT id % 3 AS k, count(*) FROM {t} a GROUP BY k HAVING min(parent) {op} {=int
 SELECT id % 2, parent, grouping(id % 2, parent), sum(id) FROM {t} a WHERE {bool} GROUP BY DISTINCT ROLLUP (1, 2), CUBE (parent)
 SELECT parent, sum(sum(id)) OVER (ORDER BY parent), rank() OVER (ORDER BY count(*)) FROM {t} a GROUP BY parent
 SELECT id, percent_rank() OVER w, cume_dist() OVER w, count(*) OVER (w ROWS UNBOUNDED PRECEDING EXCLUDE TIES) > 0 FROM {t} a WINDOW w AS (ORDER BY {c})
-SELECT id, array_agg(id) OVER (PARTITION BY parent ORDER BY id ROWS BETWEEN {small} PRECEDING AND {small} FOLLOWING) FROM {t} a
+SELECT id, array_agg(id) OVER (PARTITION BY parent ORDER BY id ROWS BETWEEN abs({small}) PRECEDING AND abs({small}) FOLLOWING) FROM {t} a
 SELECT * FROM (SELECT id, parent, row_number() OVER (PARTITION BY parent ORDER BY id) n FROM {t}) q WHERE n <= {small} AND id > {=int}
 SELECT percentile_disc(ARRAY[0, 0.5, 1]) WITHIN GROUP (ORDER BY id DESC), regr_count(id, parent), every(id > 0) FROM {t} a
 SELECT id, generate_series(1, id % 3), unnest({ints}) FROM {t} a
@@ -87,3 +87,8 @@ SET LOCAL work_mem = 64; SELECT count(*), count(x), count(y), sum(x - y) FROM ge
 SET LOCAL work_mem = 64; SELECT count(*), sum(g) FROM (SELECT g / 2 g FROM generate_series(1, 4000) g EXCEPT ALL SELECT DISTINCT g * id FROM {t}, generate_series(1, 200) g) q
 SET LOCAL work_mem = 64; SELECT sum(s * g) FROM (SELECT g, sum(g) OVER (PARTITION BY g % 2 ORDER BY g / 3 GROUPS BETWEEN 2 PRECEDING AND 1 FOLLOWING) s FROM generate_series(1, 3000) g) q
 SET LOCAL work_mem = 64; SELECT count(*) FROM generate_series(1, 500) x WHERE x NOT IN (SELECT g * 7 + id FROM {t}, generate_series(1, 60) g) AND x IN (SELECT g * 2 FROM generate_series(1, 3000) g)
+-- Two outputs of one column are two grouping keys.
+SELECT x, y, count(*) FROM (SELECT id AS x, id AS y FROM {t} ORDER BY 1 LIMIT 4) q GROUP BY CUBE (x, y)
+-- A deferred check blocks DDL on its table, unless it was rolled back.
+BEGIN; CREATE TABLE k (a int PRIMARY KEY, b int REFERENCES k INITIALLY DEFERRED); SAVEPOINT s; INSERT INTO k VALUES (1, 1); ROLLBACK TO s; ALTER TABLE k ADD c int; TABLE k; ROLLBACK
+CREATE TABLE k (a int PRIMARY KEY, b int REFERENCES k INITIALLY DEFERRED); INSERT INTO k VALUES (1, 1); ALTER TABLE k RENAME b TO c; DROP TABLE k; ROLLBACK
