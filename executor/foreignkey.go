@@ -2,6 +2,7 @@ package executor
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strings"
 
@@ -21,12 +22,22 @@ type foreignKeys struct {
 	draining          bool
 	queries           map[keyQuery]*Statement
 
-	// SET CONSTRAINTS
-	all   *bool
-	named map[uint32]bool
+	ConstraintModes
 
 	transaction uint64 // counts them, for plans that serve only one
 }
+
+// ConstraintModes is what SET CONSTRAINTS has said. Savepoints keep copies, so its map is replaced, never changed.
+type ConstraintModes struct {
+	all   *bool
+	named map[uint32]bool
+}
+
+// ConstraintModes returns the present modes, for a savepoint.
+func (s *Session) ConstraintModes() ConstraintModes { return s.keys.ConstraintModes }
+
+// RestoreConstraintModes goes back to a savepoint's modes.
+func (s *Session) RestoreConstraintModes(modes ConstraintModes) { s.keys.ConstraintModes = modes }
 
 type keyEvent struct {
 	key      *catalog.ForeignKey
@@ -253,7 +264,7 @@ func (s *Session) SetConstraints(names []string, deferred bool) error {
 		if err != nil {
 			return err
 		}
-		if k.named == nil {
+		if k.named = maps.Clone(k.named); k.named == nil {
 			k.named = map[uint32]bool{}
 		}
 		for _, key := range keys {

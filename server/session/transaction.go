@@ -1,6 +1,7 @@
 package session
 
 import (
+	"github.com/ebresdb/ebresdb/executor"
 	"github.com/ebresdb/ebresdb/server/settings"
 	"github.com/ebresdb/ebresdb/sql/ast"
 	"github.com/ebresdb/ebresdb/sql/sqlerr"
@@ -28,11 +29,12 @@ type block struct {
 }
 
 type savepoint struct {
-	name     string
-	tx       txn.Savepoint
-	settings int
-	portals  uint64
-	modes    modes
+	name        string
+	tx          txn.Savepoint
+	settings    int
+	portals     uint64
+	modes       modes
+	constraints executor.ConstraintModes
 }
 
 func (b *block) status() (byte, state) {
@@ -120,6 +122,7 @@ func (s *Session) rollbackTo(i int) {
 	s.portals.closeSince(to.portals)
 	s.tx.RollbackTo(to.tx)
 	s.settings.RollbackTo(to.settings)
+	s.exec.RestoreConstraintModes(to.constraints)
 	s.phase, s.modes, s.tx.ReadOnly = explicit, to.modes, to.modes.readOnly
 }
 
@@ -148,7 +151,7 @@ func (s *Session) controlTransaction(t *ast.Transaction) (string, error) {
 		if s.phase != explicit {
 			return "", needsBlock("SAVEPOINT")
 		}
-		s.savepoints = append(s.savepoints, savepoint{t.Savepoint, s.tx.Savepoint(), s.settings.Mark(), s.portals.opened, s.modes})
+		s.savepoints = append(s.savepoints, savepoint{t.Savepoint, s.tx.Savepoint(), s.settings.Mark(), s.portals.opened, s.modes, s.exec.ConstraintModes()})
 		return "SAVEPOINT", nil
 	case ast.ReleaseSavepoint:
 		i, err := s.findSavepoint("RELEASE SAVEPOINT", t.Savepoint)
