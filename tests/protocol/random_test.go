@@ -39,9 +39,11 @@ func randomTurn(random *rand.Rand, failed bool) (lines []string) {
 		parse, bind, execute := "P "+statement+" | "+pick(statements...), "B "+portal+" | "+statement, "E "+portal+" | "+pick("0", "0", "2")
 		switch random.IntN(8) {
 		case 0:
-			lines = append(lines, pick("DS "+statement, "DP "+portal, "CS "+statement, "CP "+portal, execute, parse))
+			lines = append(lines, pick("DP "+portal, "CS "+statement, "CP "+portal, execute, parse))
 		case 1:
 			lines = append(lines, bind, execute)
+		case 2: // only just after Parse: later, PostgreSQL describes a FETCH by the cursor that there was then
+			lines = append(lines, parse, "DS "+statement)
 		default:
 			lines = append(lines, parse, bind, "DP "+portal, execute)
 		}
