@@ -23,6 +23,9 @@ func (b *binder) conditional(e *ast.Conditional) logical.Expr {
 	args := b.exprs(e.Args)
 	if e.Name == "nullif" {
 		sides := b.equality(args[0], args[1], e.Pos)
+		if t := args[0].Type(); (t == types.Date || t == types.Timestamp) && t != sides.Left.Type() {
+			return widenedNullIf(args[0], sides.Right)
+		}
 		return construct(e.Name, logical.FunctionSyntax, sides.Left.Type(), []logical.Expr{sides.Left, sides.Right}, nullIf)
 	}
 	t := b.unify(args, e.Args, strings.ToUpper(e.Name))
@@ -42,6 +45,23 @@ func nullIf(_ *types.Env, args []types.Value) (types.Value, error) {
 		return types.Null, nil
 	}
 	return args[0], nil
+}
+
+// widenedNullIf keeps the type of a date or timestamp that is converted only to be compared.
+func widenedNullIf(left, right logical.Expr) logical.Expr {
+	widen, _ := builtin.FindCast(left.Type(), right.Type())
+	call := construct("nullif", logical.FunctionSyntax, left.Type(), []logical.Expr{left, right}, func(env *types.Env, args []types.Value) (types.Value, error) {
+		if args[0].IsNull() || args[1].IsNull() {
+			return args[0], nil
+		}
+		wide, err := widen.Func.Call(env, args[:1])
+		if err != nil || types.Equal(wide, args[1]) {
+			return types.Null, err
+		}
+		return args[0], nil
+	})
+	call.Func.Volatility = widen.Func.Volatility
+	return call
 }
 
 // extreme picks the argument that lies furthest in a direction, ignoring NULLs.

@@ -45,6 +45,9 @@ func (g *generator) damaged() {
 	if parameter.MatchString(replacement) { // which of its uses types a parameter is a known difference
 		replacement = "'1'"
 	}
+	if strings.HasPrefix(replacement, "'") && strings.HasSuffix(s.sql[:target[0]], ") ") {
+		replacement = "" // f(x) 'a' is a constant of type f, and we check its two faults in another order
+	}
 	s.sql = s.sql[:target[0]] + replacement + s.sql[target[1]:]
 	s.describeOnly, s.readOnly = true, true
 }

@@ -92,3 +92,5 @@ SELECT x, y, count(*) FROM (SELECT id AS x, id AS y FROM {t} ORDER BY 1 LIMIT 4)
 -- A deferred check blocks DDL on its table, unless it was rolled back.
 BEGIN; CREATE TABLE k (a int PRIMARY KEY, b int REFERENCES k INITIALLY DEFERRED); SAVEPOINT s; INSERT INTO k VALUES (1, 1); ROLLBACK TO s; ALTER TABLE k ADD c int; TABLE k; ROLLBACK
 CREATE TABLE k (a int PRIMARY KEY, b int REFERENCES k INITIALLY DEFERRED); INSERT INTO k VALUES (1, 1); ALTER TABLE k RENAME b TO c; DROP TABLE k; ROLLBACK
+-- NULLIF has the type of its first argument, though that is converted to be compared.
+SELECT nullif({date}, {ts}), nullif({ts}, {tstz}), nullif({tstz}, {date}) FROM {t} a
