@@ -2,6 +2,7 @@ package executor_test
 
 import (
 	"regexp"
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -68,5 +69,35 @@ func TestUpdateRequestsItsHeapPageOnce(t *testing.T) {
 	d.query("UPDATE t SET n = n + 1 WHERE id = 1")
 	if got := d.query("SELECT heap_blks_hit + heap_blks_read FROM pg_statio_user_tables"); got != "1" {
 		t.Errorf("%s requests", got)
+	}
+}
+
+func TestEstimatesFollowTheStatistics(t *testing.T) {
+	d := newDatabase(t, `
+		CREATE TABLE t AS SELECT i AS id, i % 500 AS k, CASE WHEN i % 4 = 0 THEN 0 ELSE i END AS skewed, nullif(i % 10, 0) AS gaps
+		FROM generate_series(1, 10000) i;
+		ANALYZE`)
+	for condition, rows := range map[string]float64{
+		"k = 7": 20, "skewed = 0": 2500, "gaps IS NULL": 1000, "id BETWEEN 2000 AND 3000": 1000, "id > 5000 AND gaps IN (1, 2)": 1000,
+	} {
+		plan := d.query("EXPLAIN SELECT * FROM t WHERE " + condition)
+		estimate, _ := strconv.ParseFloat(regexp.MustCompile(`rows=(\d+)`).FindStringSubmatch(plan)[1], 64)
+		if estimate < rows*0.8 || estimate > rows*1.2 {
+			t.Errorf("%s has %v rows:\n%s", condition, rows, plan)
+		}
+	}
+}
+
+func TestMissesMakeIndexScansReadAhead(t *testing.T) {
+	d := newDatabase(t, `
+		CREATE TABLE t AS SELECT i * 997 % 4000 AS id, repeat('x', 500) AS filler FROM generate_series(1, 4000) i;
+		ALTER TABLE t ADD PRIMARY KEY (id);
+		ANALYZE`)
+	for condition, want := range map[string]string{"id BETWEEN 100 AND 129": "3435", "id IN (1, 5, 9, 13, 17, 21, 5000)": "66"} {
+		d.query("SELECT pg_buffer_evict_all(), pg_stat_reset()")
+		sum := d.query("SELECT sum(id) FROM t WHERE " + condition)
+		if ahead := d.query("SELECT prefetches FROM pg_stat_buffer"); sum != want || ahead == "0" {
+			t.Errorf("%s: sum %s, want %s; %s pages read ahead", condition, sum, want, ahead)
+		}
 	}
 }

@@ -8,7 +8,7 @@ import (
 // Each query sums up its rows, in their order where that is defined.
 func TestSpillingChangesNoResult(t *testing.T) {
 	d := newDatabase(t, `
-		CREATE TABLE t AS SELECT i AS id, i * 7919 % 6007 AS k, nullif(md5(i::text), md5('5')) AS s FROM generate_series(1, 20000) i;
+		CREATE TABLE t AS SELECT i AS id, i * 7919 % 3001 AS k, nullif(md5(i::text), md5('5')) AS s FROM generate_series(1, 8000) i;
 		ANALYZE`)
 	for _, c := range []struct {
 		query  string

@@ -34,6 +34,7 @@ func newCompareCommand() *cobra.Command {
 	flags.StringVar(&config.URL, "url", "", "use this running ebresdb server, replacing its schema "+tpcc.Schema)
 	flags.IntVar(&config.Rounds, "rounds", 2, "with --url: turns that each policy takes")
 	flags.StringVar(&config.Dir, "dir", "", "without --url: where to keep the data meanwhile (default: the temporary directory)")
+	bound := flags.Bool("belady", true, "without --url: draw Belady's line in the report, which takes one more run")
 	output := resultFlags(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
@@ -47,13 +48,14 @@ func newCompareCommand() *cobra.Command {
 			return err
 		}
 		config.Progress = cmd.ErrOrStderr()
+		config.Belady = *bound && output.html != "" && config.URL == "" && config.Warmup > 0
 		results, err := compare.Run(cmd.Context(), config)
 		if err != nil {
 			return cmp.Or(cmd.Context().Err(), err) // an interrupt shows as any of many connection errors
 		}
 		fmt.Fprintln(cmd.ErrOrStderr(), "the TPC-C consistency conditions hold")
-		full := compare.Table(results, config)
-		return cmp.Or(output.print(cmd, full), output.writePage(full, commandLine(cmd, nil)))
+		live := results[:len(config.Policies)*len(config.Pools)]
+		return cmp.Or(output.print(cmd, compare.Table(live, config)), output.writePage(compare.Table(results, config), commandLine(cmd, nil)))
 	}
 	return cmd
 }

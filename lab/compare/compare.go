@@ -41,6 +41,8 @@ type Config struct {
 	Warmup          int64
 	CheckpointEvery int64
 	Scans           bool
+	// Belady adds a result for each pool size, from a replay. It needs a server of our own and a warm-up.
+	Belady bool
 
 	URL      string // a running server; if empty, one is started under Dir
 	Rounds   int    // on a running server
@@ -68,6 +70,7 @@ type comparison struct {
 	// variation changes with each turn on the same data. A repeat of the same input
 	// would find its rows side by side, where the first turn's updates put them.
 	variation uint64
+	recording bool // the turn is the one that Belady's policy replays
 }
 
 // Run returns the results by pool size, then by policy.
@@ -110,7 +113,11 @@ func (c *comparison) load(ctx context.Context, url string, rounds int) error {
 		fmt.Fprintf(c.Progress, "loaded %d pages (%d MB); running %d transactions for each policy and pool size\n",
 			pages, pages*poolsize.PageBytes>>20, c.Transactions)
 	}
-	c.bar = progress.Start(c.Progress, "running", int64(len(c.results))*(c.Transactions+int64(rounds)*c.Warmup))
+	runs := int64(len(c.results))
+	if c.Belady {
+		runs++
+	}
+	c.bar = progress.Start(c.Progress, "running", runs*(c.Transactions+int64(rounds)*c.Warmup))
 	return nil
 }
 
@@ -187,10 +194,13 @@ func (c *comparison) measure(ctx context.Context, driver *tpcc.Driver, m *meter,
 	if err := m.exec(ctx, "CHECKPOINT", "SELECT pg_buffer_evict_all()"); err != nil {
 		return err
 	}
+	if err := c.record(ctx, m, warmupTrace); err != nil {
+		return err
+	}
 	if _, err := driver.Run(ctx, c.Warmup); err != nil {
 		return err
 	}
-	if err := m.start(ctx); err != nil {
+	if err := errors.Join(c.record(ctx, m, countedTrace), m.start(ctx)); err != nil {
 		return err
 	}
 	work := &m.result.Work
@@ -209,5 +219,5 @@ func (c *comparison) measure(ctx context.Context, driver *tpcc.Driver, m *meter,
 		}
 		work.Add(stretch)
 	}
-	return m.stop(ctx)
+	return errors.Join(m.stop(ctx), c.record(ctx, m, ""))
 }

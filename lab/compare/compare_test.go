@@ -90,3 +90,16 @@ func TestRunningServerIsLeftAsFound(t *testing.T) {
 		t.Errorf("the user's own table was touched: %v", err)
 	}
 }
+
+func TestBeladyReadsLeastOfTheSameRequests(t *testing.T) {
+	config := small(t, "30%", "lru")
+	config.Belady = true
+	results, err := Run(t.Context(), config)
+	if err != nil || len(results) != 2 {
+		t.Fatalf("%d results: %v", len(results), err)
+	}
+	lru, belady := results[0].IO, results[1].IO
+	if math.Abs(float64(belady.Requests-lru.Requests)) > 0.01*float64(lru.Requests) || belady.Reads == 0 || belady.Reads >= lru.Reads {
+		t.Errorf("lru %+v, belady %+v", lru, belady)
+	}
+}

@@ -43,7 +43,13 @@ func (c *comparison) onOwnServer(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	return nil
+	if !c.Belady {
+		return nil
+	}
+	if err := replaceWithCopy(working, loaded); err != nil {
+		return fmt.Errorf("copying the loaded data: %w", err)
+	}
+	return c.addBelady(ctx, working)
 }
 
 func (c *comparison) withServer(dir string, use func(url string) error) error {

@@ -20,12 +20,18 @@ func Table(results []Result, config Config) *table.Table {
 		}
 	}
 	for _, r := range slices.SortedStableFunc(slices.Values(results), cheapestFirst) {
-		latency := func(percent float64) table.Cell { return table.Float(r.Work.Latency(percent).Seconds()*1000, 2) }
-		t.Add(table.Text(r.Policy.String()), table.Int(r.Frames), table.Int(r.Work.Transactions()), table.Float(r.Work.TpmC(), 0),
+		live := func(cell table.Cell) table.Cell {
+			if r.Policy.Spec().Offline { // a replay has the counts only
+				return table.Blank()
+			}
+			return cell
+		}
+		latency := func(percent float64) table.Cell { return live(table.Float(r.Work.Latency(percent).Seconds()*1000, 2)) }
+		t.Add(table.Text(r.Policy.String()), table.Int(r.Frames), table.Int(r.Work.Transactions()), live(table.Float(r.Work.TpmC(), 0)),
 			table.Int(r.IO.Requests), table.Int(r.IO.Hits), table.Int(r.IO.Reads), table.Int(r.IO.Writes),
 			table.Float(math.Round(r.IO.Cost*1e6)/1e6, -1), table.Float(float64(r.IO.Hits)/float64(r.IO.Requests), 6),
 			table.Float(r.IO.Cost/lruCosts[r.Frames], 3), latency(50), latency(95), latency(99),
-			table.Int(r.IO.CheckpointWrites), table.Int(r.IO.ScanRequests),
+			live(table.Int(r.IO.CheckpointWrites)), live(table.Int(r.IO.ScanRequests)),
 			table.Int(r.Work.Rollbacks), table.Int(r.Work.Retries), table.Int(r.Work.Scans),
 			table.Text(r.Pool.String()), table.Int(config.Data.Warehouses), table.Int(config.Clients), table.Int(config.Warmup),
 			table.Int(config.Data.Seed), table.Float(config.Costs.Read, -1), table.Float(config.Costs.Write, -1),
