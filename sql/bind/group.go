@@ -96,12 +96,11 @@ func (b *binder) groupKeys(sel *selection, e ast.Expr) []int {
 			r.beforeGrouping = true
 		}
 	}
-	i := sel.keyIndex(t.expr)
-	if i < 0 {
-		i, sel.keys = len(sel.keys), append(sel.keys, b.groupKey(t.name, t.expr))
+	// Two outputs with one expression are two keys: a grouping set may have one without the other.
+	if !t.grouped {
+		t.grouped, t.key, sel.keys = true, len(sel.keys), append(sel.keys, b.groupKey(t.name, t.expr))
 	}
-	t.grouped = true
-	return []int{i}
+	return []int{t.key}
 }
 
 // groupKey defines a key, under the name of its column if it is one.
@@ -138,7 +137,7 @@ func (b *binder) aggregate(sel *selection, input logical.Node, having *logical.E
 	}
 	for _, t := range sel.targets {
 		if t.grouped {
-			t.expr = g.useKey(g.keyIndex(t.expr))
+			t.expr = g.useKey(t.key)
 		} else {
 			t.expr = g.rewrite(t.expr)
 		}

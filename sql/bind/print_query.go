@@ -118,7 +118,8 @@ func (p printer) labelled(outputs []output) func(ast.Expr) string {
 		switch {
 		case !isLabel:
 			return p.expr(e).text
-		case i < len(outputs) && outputs[i].isColumn && strings.Contains(outputs[i].text, "."):
+		case i < len(outputs) && outputs[i].isColumn && strings.Contains(outputs[i].text, ".") &&
+			!slices.ContainsFunc(outputs[:i], func(o output) bool { return o.text == outputs[i].text }):
 			return outputs[i].text
 		}
 		return strconv.Itoa(i + 1)

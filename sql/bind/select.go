@@ -45,6 +45,7 @@ type target struct {
 	at      ast.Pos
 	hidden  bool
 	grouped bool // GROUP BY names it
+	key     int  // which of the keys it then is
 	// references is the range of binder.references that expr made.
 	references [2]int
 }
