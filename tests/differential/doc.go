@@ -5,7 +5,7 @@
 //
 //	go test ./tests/differential                           # a brief run
 //	go test ./tests/differential -statements 100000 -timeout 0
-//	go test ./tests/differential -seed 17 -statements 1 -script /tmp/17.sql
+//	go test ./tests/differential -seed 17 -statements 1 -script round.sql
 //
 // A run is a series of rounds, each with its own seed, schema and data; the last
 // command repeats one round and saves its SQL.
