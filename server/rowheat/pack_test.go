@@ -158,7 +158,7 @@ func TestPackingCutsReads(t *testing.T) {
 		t.Skip("it makes many look-ups in one session")
 	}
 	if *packRows > 0 {
-		for _, policy := range []string{"lru", "clock-sweep", "arc", "ebres"} {
+		for _, policy := range []string{"lru", "clock-sweep", "arc", "ebres", "ebres-auto"} {
 			packingGain(t, *packRows, policy)
 		}
 	} else if gain := packingGain(t, 22_000, "arc"); gain < 1.3 {

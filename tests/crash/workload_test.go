@@ -193,7 +193,7 @@ func (c *client) chore() string {
 }
 
 func randomPolicy(random *rand.Rand) string {
-	names := []string{"ebres", "lru", "clock-sweep", "arc", "2q", "lirs", "cfdc", "am-lru", "w2r", "s3-fifo", "mru", "random"}
+	names := []string{"ebres-auto", "ebres", "lru", "clock-sweep", "arc", "2q", "lirs", "cfdc", "am-lru", "w2r", "s3-fifo", "mru", "random"}
 	return names[random.IntN(len(names))]
 }
 

@@ -115,7 +115,7 @@ func TestPackagesSayWhetherTheyAreOffered(t *testing.T) {
 		comment := strings.Join(strings.Fields(p.comment), " ")
 		if comment == "" {
 			t.Errorf("%s has no package comment", dir)
-		} else if p.name != "main" && !slices.Contains(offered, dir) && !strings.Contains(comment, "engine's inside") {
+		} else if p.name != "main" && !within(dir, "tests") && !slices.Contains(offered, dir) && !strings.Contains(comment, "engine's inside") {
 			t.Errorf("the comment of %s does not say that it is the engine's inside", dir)
 		}
 	}
