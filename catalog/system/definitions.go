@@ -136,9 +136,10 @@ func (c *caller) keyTerm(t *catalog.Table, key catalog.IndexKey, pretty bool) st
 func isCall(sql string) bool {
 	bare, depth := quotedText.ReplaceAllString(sql, "x"), 0
 	for i, r := range bare {
-		if r == '(' {
+		switch r {
+		case '(':
 			depth++
-		} else if r == ')' {
+		case ')':
 			if depth--; depth == 0 {
 				return i == len(bare)-1 && callStart.MatchString(bare)
 			}

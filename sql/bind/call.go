@@ -42,7 +42,7 @@ func (b *binder) refuseAggregateSyntax(e *ast.Call) {
 	var written string
 	switch {
 	case e.Star:
-		written = e.Name.String() + "(*)"
+		written = e.String() + "(*)"
 	case e.Distinct:
 		written = "DISTINCT"
 	case e.WithinGroup:
@@ -141,7 +141,7 @@ func (b *binder) chooseFunction(e *ast.Call, overloads []*builtin.Func, args []l
 	argTypes := typesOf(args)
 	chosen := choose(candidatesFor(overloads, len(args), e.ArgNames), argTypes)
 	if len(chosen) != 1 {
-		signature := e.Name.String() + "(" + strings.Join(mapSlice(argTypes, (*types.Type).String), ", ") + ")"
+		signature := e.String() + "(" + strings.Join(mapSlice(argTypes, (*types.Type).String), ", ") + ")"
 		if len(chosen) == 0 {
 			b.check(e.Pos, builtin.LackingFunction(e.Name.Name))
 			b.raise(e.Pos, sqlerr.New(sqlerr.UndefinedFunction, "function %s does not exist", signature).

@@ -34,7 +34,7 @@ func (sh *Shape) Scan(text string) bool {
 	sh.Key, sh.Literals = sh.Key[:0], sh.Literals[:0]
 	s := scanner{text: text}
 	if len(text) > maxShapeBytes || s.next() != tokenWord || strings.IndexByte(text, 0) >= 0 ||
-		!(s.isWord("select") || s.isWord("update") || s.isWord("insert") || s.isWord("delete") || s.isWord("with")) {
+		!s.isWord("select") && !s.isWord("update") && !s.isWord("insert") && !s.isWord("delete") && !s.isWord("with") {
 		return false
 	}
 	copied := 0

@@ -58,7 +58,7 @@ func New(ticksPerUnit int) *Model {
 		m.bounds[i+1] = max(m.bounds[i]+1, uint32(end*float32(ticksPerUnit)))
 		m.widths[i] = float32(m.bounds[i+1]-m.bounds[i]) * m.perTick
 	}
-	m.trials.init(m.bounds[Spans])
+	m.init(m.bounds[Spans])
 	return m
 }
 

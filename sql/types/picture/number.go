@@ -98,9 +98,10 @@ func (t *numberTemplate) roman(d decimal.Decimal) string {
 	}
 	var out strings.Builder
 	for _, it := range t.items {
-		if it.keyword == "RN" {
+		switch it.keyword {
+		case "RN":
 			out.WriteString(it.cased(text))
-		} else if it.keyword == "" {
+		case "":
 			out.WriteString(it.text)
 		}
 	}
