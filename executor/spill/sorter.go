@@ -64,6 +64,9 @@ func (s *Sorter) Wants(key []byte) bool {
 
 // Add copies a record in.
 func (s *Sorter) Add(key, payload []byte) error {
+	if len(s.entries) == cap(s.entries) && s.size() > retained {
+		s.grow()
+	}
 	var prefix [8]byte
 	copy(prefix[:], key)
 	s.entries = append(s.entries, sortEntry{
@@ -73,10 +76,24 @@ func (s *Sorter) Add(key, payload []byte) error {
 	if s.keep > 0 && len(s.entries)/2 > s.keep+32 {
 		s.trim()
 	}
-	if len(s.data)+len(s.entries)*sortEntrySize > s.budget.Memory {
+	if s.size() > s.budget.Memory {
 		return s.writeRun()
 	}
 	return nil
+}
+
+func (s *Sorter) size() int { return len(s.data) + len(s.entries)*sortEntrySize }
+
+// grow reaches the budget in a few long steps. The many short ones of append would leave several times
+// the budget behind as garbage.
+func (s *Sorter) grow() {
+	const step, slack = 8, 1.1
+	factor := slack * float64(s.budget.Memory) / float64(s.size())
+	for factor > step*slack {
+		factor /= step
+	}
+	s.data = slices.Grow(s.data, int(float64(len(s.data))*(factor-1)))
+	s.entries = slices.Grow(s.entries, int(float64(len(s.entries))*(factor-1)))
 }
 
 func (s *Sorter) record(e sortEntry) (key, payload []byte) {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
+	"runtime"
 	"slices"
 	"testing"
 )
@@ -119,5 +120,21 @@ func TestListReadsAnyPositionBetweenAppends(t *testing.T) {
 		if !bytes.Equal(got, records[position].payload) {
 			t.Fatalf("record %d of %d is wrong", position, list.Len())
 		}
+	}
+}
+
+func TestSorterAllocatesLittleMoreThanItsBudget(t *testing.T) {
+	const memory = 4 << 20
+	var s Sorter
+	s.Reset(budgetOf(t, memory), 0)
+	defer s.Close()
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	for key := make([]byte, 16); !s.Spilled; {
+		must(t, s.Add(key, nil))
+	}
+	runtime.ReadMemStats(&after)
+	if allocated := after.TotalAlloc - before.TotalAlloc; allocated > 3*memory {
+		t.Errorf("%d bytes allocated for a budget of %d", allocated, memory)
 	}
 }

@@ -49,18 +49,21 @@ func startOurs(ctx context.Context, options Options, m memory) (*contender, erro
 	if m.cap > 0 {
 		m.pool, environment = m.cap-overhead, []string{fmt.Sprintf("GOMEMLIMIT=%dMiB", heapLimit)}
 	}
-	server, err := startEbresdb(ctx, options, m.pool, environment)
+	server, err := startEbresdb(ctx, options, m.pool, m.settings(), environment)
 	if err != nil {
 		return nil, err
 	}
 	return enter(&contender{process: server, Options: options, name: "ebresdb"}, m)
 }
 
-// logLimit and checkpointEvery keep both servers from checkpointing more than an operator would let them.
-const (
-	logLimit        = "4GB"
-	checkpointEvery = "15min"
-)
+// settings are those that both servers get. They checkpoint no more than an operator would let them.
+func (m memory) settings() []string {
+	shared := []string{"max_wal_size=4GB", "checkpoint_timeout=15min"}
+	if m.cap > 0 {
+		return append(shared, "work_mem=4MB", "maintenance_work_mem=4MB")
+	}
+	return append(shared, "work_mem=16MB", "maintenance_work_mem=64MB")
+}
 
 func startTheirs(_ context.Context, options Options, m memory) (*contender, error) {
 	if _, err := postgres.Program("initdb"); err != nil {
@@ -70,12 +73,11 @@ func startTheirs(_ context.Context, options Options, m memory) (*contender, erro
 	if m.cap > 0 {
 		m.pool, cache = m.cap/4, m.cap*3/4 // the rest is the system's cache, on which PostgreSQL relies
 	}
-	server, err := postgres.Start(postgres.Config{Dir: options.Dir, Settings: []string{
+	server, err := postgres.Start(postgres.Config{Dir: options.Dir, Settings: append(m.settings(),
 		fmt.Sprintf("shared_buffers=%dMB", m.pool), fmt.Sprintf("effective_cache_size=%dMB", cache),
-		"max_wal_size=" + logLimit, "min_wal_size=1GB", "checkpoint_timeout=" + checkpointEvery,
-		"wal_level=minimal", "max_wal_senders=0", "work_mem=16MB", "random_page_cost=1.1", "effective_io_concurrency=200",
+		"wal_level=minimal", "max_wal_senders=0", "min_wal_size=1GB", "random_page_cost=1.1", "effective_io_concurrency=200",
 		"max_parallel_workers_per_gather=0", "jit=off",
-	}})
+	)})
 	if err != nil {
 		return nil, err
 	}

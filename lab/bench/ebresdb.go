@@ -13,21 +13,21 @@ import (
 
 // ebresdb is our server, as a process of its own.
 type ebresdb struct {
-	ctx         context.Context
-	binary      string
-	dir         string
-	poolMB      int
-	environment []string
-	command     *exec.Cmd
-	addr        string
+	ctx                   context.Context
+	binary                string
+	dir                   string
+	poolMB                int
+	settings, environment []string
+	command               *exec.Cmd
+	addr                  string
 }
 
-func startEbresdb(ctx context.Context, options Options, poolMB int, environment []string) (*ebresdb, error) {
+func startEbresdb(ctx context.Context, options Options, poolMB int, settings, environment []string) (*ebresdb, error) {
 	dir, err := os.MkdirTemp(options.Dir, "ebresdb-bench-")
 	if err != nil {
 		return nil, err
 	}
-	e := &ebresdb{ctx: ctx, binary: options.Binary, dir: dir, poolMB: poolMB, environment: environment}
+	e := &ebresdb{ctx: ctx, binary: options.Binary, dir: dir, poolMB: poolMB, settings: settings, environment: environment}
 	if err := e.Restart(); err != nil {
 		return nil, errors.Join(err, e.Close())
 	}
@@ -36,8 +36,10 @@ func startEbresdb(ctx context.Context, options Options, poolMB int, environment 
 
 // Restart returns once the server says that it listens.
 func (e *ebresdb) Restart() error {
-	command := exec.CommandContext(e.ctx, e.binary, "serve", "--data", e.dir, "--listen", "127.0.0.1:0", "--pool", fmt.Sprintf("%dMB", e.poolMB),
-		"-c", "max_wal_size="+logLimit, "-c", "checkpoint_timeout="+checkpointEvery)
+	command := exec.CommandContext(e.ctx, e.binary, "serve", "--data", e.dir, "--listen", "127.0.0.1:0", "--pool", fmt.Sprintf("%dMB", e.poolMB))
+	for _, setting := range e.settings {
+		command.Args = append(command.Args, "--set", setting)
+	}
 	command.Env = append(os.Environ(), e.environment...)
 	log, err := command.StderrPipe()
 	if err == nil {
