@@ -49,7 +49,7 @@ var sessionSettings = []*Definition{
 	{Name: "role", Default: "none", survives: true, Doc: "The current role."},
 	{Name: "session_authorization", reported: true, survives: true, Doc: "The session's user."},
 	{Name: "work_mem", Kind: Integer, Unit: "kB", Default: "16384", Min: 64, Max: maxInt, Doc: "The memory of a sort or a hash table before it spills to disk."},
-	{Name: "maintenance_work_mem", Kind: Integer, Unit: "kB", Default: "65536", Min: 1024, Max: maxInt, Doc: "The memory of an index build before it spills to disk."},
+	{Name: "maintenance_work_mem", Kind: Integer, Unit: "kB", Default: "32768", Min: 1024, Max: maxInt, Doc: "The memory of an index build before it spills to disk."},
 
 	timeout("statement_timeout", "Cancels a statement that runs for longer."),
 	timeout("lock_timeout", "Cancels a statement that waits longer for a lock."),
