@@ -81,7 +81,7 @@ func (b *Builder) closeNode(level int) error {
 		return err
 	}
 	cell := appendInnerCell(nil, open.fence, page.Number())
-	if err := b.write(latched{page, true}, &open.image); err != nil {
+	if err := b.write(page, &open.image); err != nil {
 		return err
 	}
 	open.image.set(countAt, 0)
@@ -89,10 +89,10 @@ func (b *Builder) closeNode(level int) error {
 	return b.push(level+1, cell, func() []byte { return open.fence })
 }
 
-func (b *Builder) write(page latched, image *node) error {
+func (b *Builder) write(page *bufmgr.Buffer, image *node) error {
 	defer b.release(page)
 	change := b.tx.Buffers.Change()
-	overwrite(change, page.Buffer, image)
+	overwrite(change, page, image)
 	return change.Commit()
 }
 

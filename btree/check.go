@@ -43,7 +43,7 @@ func (c *checker) read(page uint32, level int) (*node, error) {
 		return nil, err
 	}
 	defer c.release(l)
-	return new(*l.node()), c.tx.Interrupted()
+	return new(*nodeOf(l)), c.tx.Interrupted()
 }
 
 // subtree checks the node in page and all below it. The root's level is given as -1.

@@ -153,8 +153,8 @@ func (c *Cursor) readLeaf() error {
 	if err != nil {
 		return err
 	}
-	from, to := c.span(leaf.node())
-	c.batch.fill(leaf.node(), from, to)
+	from, to := c.span(nodeOf(leaf))
+	c.batch.fill(nodeOf(leaf), from, to)
 	c.taken = 0
 	c.narrow()
 	c.release(leaf)
@@ -219,7 +219,7 @@ func (c *Cursor) dropKilled() error {
 	target := c.batch.entry(killed[0])
 	leaf, err := c.descend(goal{target: target, exclusive: true})
 	if err == nil {
-		err = c.deleteAndRelease(leaf, c.locate(leaf.node(), killed), target)
+		err = c.deleteAndRelease(leaf, c.locate(nodeOf(leaf), killed), target)
 	}
 	if sqlerr.Is(err, sqlerr.DiskFull) {
 		return nil // a read must not fail for want of room to tidy up

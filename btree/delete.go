@@ -27,8 +27,8 @@ func (t *Tree) BulkDelete(tx *txn.Txn, dead func(txn.TID) bool) error {
 			return err
 		}
 		positions = positions[:0]
-		for i := range leaf.node().count() {
-			if dead(tidOf(leaf.node().text(i))) {
+		for i := range nodeOf(leaf).count() {
+			if dead(tidOf(nodeOf(leaf).text(i))) {
 				positions = append(positions, i)
 			}
 		}
@@ -41,13 +41,13 @@ func (t *Tree) BulkDelete(tx *txn.Txn, dead func(txn.TID) bool) error {
 
 // deleteAndRelease removes entries from the leaf that covers target, and then the
 // leaf itself if it is empty.
-func (v *visit) deleteAndRelease(leaf latched, positions []int, target []byte) (err error) {
+func (v *visit) deleteAndRelease(leaf *bufmgr.Buffer, positions []int, target []byte) (err error) {
 	if len(positions) > 0 {
 		change := v.tx.Buffers.Change()
-		deleteCells(change, leaf.Buffer, positions)
+		deleteCells(change, leaf, positions)
 		err = change.Commit()
 	}
-	empty := leaf.node().count() == 0 && leaf.Number() != rootPage
+	empty := nodeOf(leaf).count() == 0 && leaf.Number() != rootPage
 	v.release(leaf)
 	if err != nil || !empty {
 		return err

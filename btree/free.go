@@ -19,7 +19,7 @@ func setNextFree(change *bufmgr.Change, b *bufmgr.Buffer, page uint32) {
 	binary.LittleEndian.PutUint32(change.Edit(b, nextFreeAt, childSize), page)
 }
 
-func (v *visit) latchFreeList() (latched, error) { return v.latch(freeListPage, 1, true) }
+func (v *visit) latchFreeList() (*bufmgr.Buffer, error) { return v.latch(freeListPage, 1, true) }
 
 // withNewPage takes a page from the free list, or else the end of the file, in one
 // record with what fill does.
@@ -33,7 +33,7 @@ func (v *visit) withNewPage(level int, fill func(*bufmgr.Change, *bufmgr.Buffer)
 	if err != nil {
 		return err
 	}
-	defer v.release(latched{b, true})
+	defer v.release(b)
 	change := v.tx.Buffers.Change()
 	fill(change, b)
 	return change.Commit()
@@ -45,21 +45,21 @@ func (v *visit) withFreePage(level int, fill func(*bufmgr.Change, *bufmgr.Buffer
 		return false, err
 	}
 	defer v.release(head)
-	if head.node().nextFree() == 0 {
+	if nodeOf(head).nextFree() == 0 {
 		v.noFreePages.Store(true)
 		return false, nil
 	}
-	page, err := v.latch(head.node().nextFree(), level, true)
+	page, err := v.latch(nodeOf(head).nextFree(), level, true)
 	if err != nil {
 		return false, err
 	}
 	defer v.release(page)
-	if page.node().level() != freeLevel {
+	if nodeOf(page).level() != freeLevel {
 		return false, v.corrupt(page.Number(), "it is on the free list but in use")
 	}
 	change := v.tx.Buffers.Change()
-	setNextFree(change, head.Buffer, page.node().nextFree())
-	fill(change, page.Buffer)
+	setNextFree(change, head, nodeOf(page).nextFree())
+	fill(change, page)
 	return true, change.Commit()
 }
 
@@ -72,9 +72,9 @@ func (v *visit) removeEmptyLeaf(target []byte) error {
 		if err != nil {
 			return err
 		}
-		if n := top.node(); n.level() == level && n.count() > 1 {
+		if n := nodeOf(top); n.level() == level && n.count() > 1 {
 			defer v.release(top)
-			return v.removeBranch(top.Buffer, g.choose(n))
+			return v.removeBranch(top, g.choose(n))
 		}
 		isRoot := top.Number() == rootPage
 		v.release(top)
@@ -86,7 +86,7 @@ func (v *visit) removeEmptyLeaf(target []byte) error {
 
 // removeBranch frees child i of top if it leads to nothing but one empty leaf.
 func (v *visit) removeBranch(top *bufmgr.Buffer, i int) error {
-	var branch []latched
+	var branch []*bufmgr.Buffer
 	defer func() {
 		for _, l := range branch {
 			v.release(l)
@@ -98,11 +98,11 @@ func (v *visit) removeBranch(top *bufmgr.Buffer, i int) error {
 			return err
 		}
 		branch = append(branch, l)
-		if l.node().count() > min(level, 1) {
+		if nodeOf(l).count() > min(level, 1) {
 			return nil
 		}
 		if level > 0 {
-			page = l.node().child(0)
+			page = nodeOf(l).child(0)
 		}
 	}
 	head, err := v.latchFreeList()
@@ -113,9 +113,9 @@ func (v *visit) removeBranch(top *bufmgr.Buffer, i int) error {
 	change := v.tx.Buffers.Change()
 	deleteCells(change, top, []int{i})
 	for _, l := range branch {
-		change.Edit(l.Buffer, levelAt, 1)[0] = freeLevel
-		setNextFree(change, l.Buffer, head.node().nextFree())
-		setNextFree(change, head.Buffer, l.Number())
+		change.Edit(l, levelAt, 1)[0] = freeLevel
+		setNextFree(change, l, nodeOf(head).nextFree())
+		setNextFree(change, head, l.Number())
 	}
 	v.noFreePages.Store(false)
 	return change.Commit()

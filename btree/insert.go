@@ -164,14 +164,14 @@ func (in *inserter) place(onlyKey bool) (placed bool, err error) {
 		if err != nil {
 			return false, err
 		}
-		position, present := leaf.node().search(0, in.entry)
+		position, present := nodeOf(leaf).search(0, in.entry)
 		switch {
-		case present || onlyKey && in.mayHaveRival(leaf.node(), position):
+		case present || onlyKey && in.mayHaveRival(nodeOf(leaf), position):
 			in.release(leaf)
 			return present, nil
-		case leaf.node().hasRoom(len(in.cell)):
+		case nodeOf(leaf).hasRoom(len(in.cell)):
 			change := in.tx.Buffers.Change()
-			insertCell(change, leaf.Buffer, position, in.cell)
+			insertCell(change, leaf, position, in.cell)
 			err = change.Commit()
 			in.release(leaf)
 			return err == nil, err

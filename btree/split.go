@@ -11,11 +11,11 @@ func (v *visit) split(level int, target []byte, cellSize int) error {
 	if err != nil {
 		return err
 	}
-	if parent.node().level() == level {
+	if nodeOf(parent).level() == level {
 		defer v.release(parent)
-		return v.addLevel(parent.Buffer, cellSize)
+		return v.addLevel(parent, cellSize)
 	}
-	blocked, err := v.splitChild(parent.Buffer, g.choose(parent.node()), target, cellSize)
+	blocked, err := v.splitChild(parent, g.choose(nodeOf(parent)), target, cellSize)
 	v.release(parent)
 	if blocked == nil {
 		return err
@@ -47,7 +47,7 @@ func (v *visit) splitChild(parent *bufmgr.Buffer, i int, target []byte, cellSize
 		return nil, err
 	}
 	defer v.release(left)
-	n := left.node()
+	n := nodeOf(left)
 	if n.hasRoom(cellSize) {
 		return nil, nil // another session has split it
 	}
@@ -63,7 +63,7 @@ func (v *visit) splitChild(parent *bufmgr.Buffer, i int, target []byte, cellSize
 		}
 		overwrite(change, right, image)
 		insertCell(change, parent, i+1, appendInnerCell(nil, fence, right.Number()))
-		truncate(change, left.Buffer, at)
+		truncate(change, left, at)
 	})
 }
 

@@ -64,30 +64,6 @@ type visit struct {
 	hint bufmgr.Hint
 }
 
-// latched is a pinned page with its latch held.
-type latched struct {
-	*bufmgr.Buffer
-	exclusive bool
-}
-
-func (l latched) node() *node { return nodeOf(l.Buffer) }
-
-func (l latched) lock() {
-	if l.exclusive {
-		l.Lock()
-	} else {
-		l.RLock()
-	}
-}
-
-func (l latched) unlock() {
-	if l.exclusive {
-		l.Unlock()
-	} else {
-		l.RUnlock()
-	}
-}
-
 // hintFor describes a request for a node. Only the leaves follow the caller's
 // pattern: every descent comes back to the inner nodes.
 func (v *visit) hintFor(level int, write bool) bufmgr.Hint {
@@ -97,20 +73,16 @@ func (v *visit) hintFor(level int, write bool) bufmgr.Hint {
 	return bufmgr.Hint{Pattern: v.hint.Pattern, Kind: policy.IndexLeaf, Write: write, Tag: v.hint.Tag}
 }
 
-func (v *visit) latch(page uint32, level int, exclusive bool) (latched, error) {
+// latch returns a page pinned and latched.
+func (v *visit) latch(page uint32, level int, exclusive bool) (*bufmgr.Buffer, error) {
 	b, err := v.tx.Buffers.Pin(v.file, page, v.hintFor(level, exclusive))
-	if err != nil {
-		return latched{}, err
+	if err == nil {
+		v.tx.Buffers.Latch(b, bufmgr.LatchMode(exclusive))
 	}
-	l := latched{b, exclusive}
-	l.lock()
-	return l, nil
+	return b, err
 }
 
-func (v *visit) release(l latched) {
-	l.unlock()
-	v.tx.Buffers.Unpin(l.Buffer)
-}
+func (v *visit) release(b *bufmgr.Buffer) { v.tx.Buffers.Release(b) }
 
 // createRoot adds the two fixed pages, which are valid as zeros.
 func (v *visit) createRoot() error {
@@ -121,7 +93,7 @@ func (v *visit) createRoot() error {
 		if err != nil {
 			return err
 		}
-		v.release(latched{b, true})
+		v.release(b)
 	}
 	return nil
 }
@@ -142,16 +114,16 @@ type goal struct {
 type fences struct{ low, high []byte }
 
 // descend latches the goal's node, or the root if the tree is lower than that.
-func (v *visit) descend(g goal) (latched, error) {
+func (v *visit) descend(g goal) (*bufmgr.Buffer, error) {
 	if f := g.fences; f != nil {
 		f.low, f.high = f.low[:0], f.high[:0]
 	}
 	at, err := v.latchRoot(g)
-	for err == nil && at.node().level() > g.level {
-		parent, level := at, at.node().level()-1
-		at, err = v.latch(parent.node().child(g.choose(parent.node())), level, g.exclusive && level == g.level)
+	for err == nil && nodeOf(at).level() > g.level {
+		parent, level := at, nodeOf(at).level()-1
+		at, err = v.latch(nodeOf(parent).child(g.choose(nodeOf(parent))), level, g.exclusive && level == g.level)
 		v.release(parent)
-		if err == nil && at.node().level() != level {
+		if err == nil && nodeOf(at).level() != level {
 			err = v.corrupt(at.Number(), "it is not one level below its parent")
 			v.release(at)
 		}
@@ -159,14 +131,14 @@ func (v *visit) descend(g goal) (latched, error) {
 	return at, err
 }
 
-func (v *visit) latchRoot(g goal) (latched, error) {
+func (v *visit) latchRoot(g goal) (*bufmgr.Buffer, error) {
 	guess := int(v.rootLevel.Load())
 	root, err := v.latch(rootPage, guess, g.exclusive && guess <= g.level)
 	if err != nil {
 		return root, err
 	}
 	// The root's level only rises, so a guess errs only towards too strong a latch.
-	if level := root.node().level(); level != guess {
+	if level := nodeOf(root).level(); level != guess {
 		v.rootLevel.Store(int32(level))
 	}
 	return root, nil

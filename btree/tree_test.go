@@ -180,8 +180,8 @@ func TestCheckFindsDamage(t *testing.T) {
 		leaf, err := v.descend(goal{exclusive: true})
 		must(t, err)
 		change := tx.Buffers.Change()
-		change.Edit(leaf.Buffer, bufmgr.HeaderSize, bufmgr.PageSize-bufmgr.HeaderSize)
-		damage(leaf.node())
+		change.Edit(leaf, bufmgr.HeaderSize, bufmgr.PageSize-bufmgr.HeaderSize)
+		damage(nodeOf(leaf))
 		must(t, change.Commit())
 		v.release(leaf)
 		if err := tree.Check(tx); !sqlerr.Is(err, sqlerr.IndexCorrupted) {

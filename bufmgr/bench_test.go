@@ -40,7 +40,7 @@ func BenchmarkHit(b *testing.B) {
 			})
 		}
 	}
-	run("none", func(_ *Session, frame uint32) bool { return read(r.table.Load().buffer(policy.Frame(frame))) })
+	run("none", func(s *Session, frame uint32) bool { return read(s, r.table.Load().buffer(policy.Frame(frame))) })
 	choices, err := policy.ParseList("all", false)
 	check(b, err)
 	for _, choice := range choices {
@@ -51,14 +51,14 @@ func BenchmarkHit(b *testing.B) {
 				return false
 			}
 			defer s.Unpin(buffer)
-			return read(buffer)
+			return read(s, buffer)
 		})
 	}
 }
 
-func read(b *Buffer) bool {
-	b.RLock()
-	defer b.RUnlock()
+func read(s *Session, b *Buffer) bool {
+	s.Latch(b, Shared)
+	defer s.Unlatch(b)
 	return get(b, numberAt) == uint64(b.Number())
 }
 

@@ -70,21 +70,6 @@ func (b *Buffer) Page() *Page { return (*Page)(unsafe.Add(nil, b.address)) }
 // Number returns the page's place in its file.
 func (b *Buffer) Number() uint32 { return b.pageKey().page() }
 
-// Lock takes the exclusive latch.
-func (b *Buffer) Lock() { b.latch.Lock() }
-
-// TryLock takes the exclusive latch if it is free.
-func (b *Buffer) TryLock() bool { return b.latch.TryLock() }
-
-// Unlock releases the exclusive latch.
-func (b *Buffer) Unlock() { b.latch.Unlock() }
-
-// RLock takes the shared latch. It is not reentrant.
-func (b *Buffer) RLock() { b.latch.RLock() }
-
-// RUnlock releases the shared latch.
-func (b *Buffer) RUnlock() { b.latch.RUnlock() }
-
 // SolePin reports whether the caller's pin is the only one.
 func (b *Buffer) SolePin() bool { return b.state.Load()&pinMask == 1 }
 

@@ -54,11 +54,19 @@ func (c *Change) Edit(b *Buffer, offset, n int) []byte {
 	return bytes
 }
 
-func (c *Change) editOf(b *Buffer) *edit {
+// find returns the open edit of a page, or nil.
+func (c *Change) find(b *Buffer) *edit {
 	for _, e := range c.edits[:c.used] {
 		if e.buffer == b {
 			return e
 		}
+	}
+	return nil
+}
+
+func (c *Change) editOf(b *Buffer) *edit {
+	if e := c.find(b); e != nil {
+		return e
 	}
 	if c.used == maxChangePages {
 		panic("bufmgr: too many pages in one change")

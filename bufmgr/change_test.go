@@ -43,7 +43,7 @@ func TestReplayRebuildsTornPagesExactly(t *testing.T) {
 		for _, page := range random.Perm(pages)[:1+random.IntN(3)] {
 			b, err := r.s.Pin(f, uint32(page), Hint{})
 			check(t, err)
-			b.Lock()
+			r.s.Latch(b, Exclusive)
 			scribble(r.s, b, random)
 			held = append(held, b)
 		}
@@ -56,8 +56,7 @@ func TestReplayRebuildsTornPagesExactly(t *testing.T) {
 			if !aborted {
 				want[b.Number()] = *b.Page()
 			}
-			b.Unlock()
-			r.s.Unpin(b)
+			r.s.Release(b)
 		}
 	}
 	_, err = r.log.Sync()

@@ -81,8 +81,7 @@ func (r *rig) grow(f *File, pages int) {
 		check(r.t, err)
 		put(r.s, b, numberAt, uint64(b.Number()))
 		check(r.t, r.s.Change().Commit())
-		b.Unlock()
-		r.s.Unpin(b)
+		r.s.Release(b)
 	}
 }
 
@@ -103,9 +102,8 @@ func visit(s *Session, f *File, page uint32, h Hint, add uint64) (uint64, error)
 	if err != nil {
 		return 0, err
 	}
-	defer s.Unpin(b)
-	b.Lock()
-	defer b.Unlock()
+	s.Latch(b, Exclusive)
+	defer s.Release(b)
 	if got := get(b, numberAt); got != uint64(page) {
 		return 0, sqlerr.New(sqlerr.InternalError, "asked for page %d and got %d", page, got)
 	}

@@ -137,7 +137,7 @@ func (s *Session) Extend(f *File, h Hint) (*Buffer, error) {
 
 // loadBlank fills an admitted frame with zeros, and pins and latches it.
 func (s *Session) loadBlank(b *Buffer, f *File, lsn uint64) {
-	b.Lock()
+	s.Latch(b, Exclusive)
 	clear(b.Page()[:])
 	stamp(b.Page(), b.pageKey(), lsn, 0)
 	p := s.pool

@@ -111,11 +111,10 @@ func (r *Replayer) changePage(f *File, key pageKey, lsn uint64, in *decoder) err
 	if err != nil {
 		return err
 	}
-	b.Lock()
+	s.Latch(b, Exclusive)
 	stamp(b.Page(), key, lsn, in.change(b.Page()))
 	s.markDirty(b)
-	b.Unlock()
-	s.Unpin(b)
+	s.Release(b)
 	return nil
 }
 
@@ -130,15 +129,14 @@ func (r *Replayer) addPage(f *File, key pageKey, lsn uint64) error {
 		case admitted:
 			s.loadBlank(b, f, lsn)
 		case s.tryHit(b, f, key, Hint{Write: true}): // it was read ahead
-			b.Lock()
+			s.Latch(b, Exclusive)
 			clear(b.Page()[:])
 			stamp(b.Page(), key, lsn, 0)
 			s.markDirty(b)
 		default:
 			continue
 		}
-		b.Unlock()
-		s.Unpin(b)
+		s.Release(b)
 		return nil
 	}
 }

@@ -26,6 +26,7 @@ type Counts struct {
 type Session struct {
 	pool    *Pool
 	pins    []pin
+	latches []heldLatch
 	counts  Counts
 	noHints bool
 	change  Change
@@ -151,9 +152,9 @@ func (s *Session) markDirty(b *Buffer) *File {
 	return pin.file
 }
 
-// Close undoes an open Change and gives up the pins that are left.
+// Close undoes an open Change and gives up the latches and pins that are left.
 func (s *Session) Close() {
-	s.change.Abort()
+	s.UnlatchAll()
 	for _, pin := range s.pins {
 		pin.buffer.unpin()
 	}

@@ -95,8 +95,7 @@ func (s *Session) NewCounter(q *Sequence, at Position) error {
 	if err != nil {
 		return err
 	}
-	defer s.tx.Buffers.Unpin(page)
-	defer page.Unlock()
+	defer s.tx.Buffers.Release(page)
 	return s.writePosition(page, at)
 }
 
@@ -125,9 +124,8 @@ func (s *Session) SequencePosition(q *Sequence) (Position, error) {
 	if err != nil {
 		return Position{}, err
 	}
-	defer s.tx.Buffers.Unpin(page)
-	page.RLock()
-	defer page.RUnlock()
+	s.tx.Buffers.Latch(page, bufmgr.Shared)
+	defer s.tx.Buffers.Release(page)
 	return readPosition(page), nil
 }
 
@@ -173,9 +171,8 @@ func (s *Session) move(q *Sequence, function string, step func(Position) (Positi
 	if err != nil {
 		return 0, err
 	}
-	defer s.tx.Buffers.Unpin(page)
-	page.Lock()
-	defer page.Unlock()
+	s.tx.Buffers.Latch(page, bufmgr.Exclusive)
+	defer s.tx.Buffers.Release(page)
 	at, err := step(readPosition(page))
 	if err == nil {
 		err = s.writePosition(page, at)

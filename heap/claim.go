@@ -1,6 +1,7 @@
 package heap
 
 import (
+	"github.com/ebresdb/ebresdb/bufmgr"
 	"github.com/ebresdb/ebresdb/sql/sqlerr"
 	"github.com/ebresdb/ebresdb/txn"
 )
@@ -79,12 +80,12 @@ func (cl *claim) walk() (Outcome, error) {
 		if err := cl.pin(cl.at.tid.Page()); err != nil {
 			return 0, err
 		}
-		cl.pinned.Lock()
+		cl.tx.Buffers.Latch(cl.pinned, bufmgr.Exclusive)
 		next, outcome, holder := cl.examine(pageOf(cl.pinned))
 		if next == finish && outcome == Done && cl.writes {
 			return Done, nil
 		}
-		cl.pinned.Unlock()
+		cl.tx.Buffers.Unlatch(cl.pinned)
 		if cl.moved && cl.tx.Isolation() != txn.ReadCommitted {
 			return 0, errConcurrentUpdate()
 		}

@@ -179,9 +179,9 @@ func (c *Cursor) nextPage() (bool, error) {
 	if s.image == nil {
 		s.image = new(page)
 	}
-	c.pinned.RLock()
+	c.tx.Buffers.Latch(c.pinned, bufmgr.Shared)
 	s.image.copyFrom(pageOf(c.pinned))
-	c.pinned.RUnlock()
+	c.tx.Buffers.Unlatch(c.pinned)
 	s.next, s.slot, s.slots = s.next+1, 0, s.image.slotCount()
 	return true, nil
 }
@@ -221,9 +221,9 @@ func (c *Cursor) Find(root TID) (Found, error) {
 	if err := c.pin(root.Page()); err != nil {
 		return Invisible, err
 	}
-	c.pinned.RLock()
+	c.tx.Buffers.Latch(c.pinned, bufmgr.Shared)
 	found, err := c.searchChain(pageOf(c.pinned), root)
-	c.pinned.RUnlock()
+	c.tx.Buffers.Unlatch(c.pinned)
 	if found != Visible || err != nil {
 		return found, err
 	}
@@ -275,13 +275,13 @@ func (c *Cursor) FetchVersion(tid TID) (visible bool, err error) {
 	if err := c.pin(tid.Page()); err != nil {
 		return false, err
 	}
-	c.pinned.RLock()
+	c.tx.Buffers.Latch(c.pinned, bufmgr.Shared)
 	if v := pageOf(c.pinned).version(tid.Slot()); v != nil && !v.is(chunk) {
 		if visible, err = c.sees(v); visible && err == nil {
 			err = c.arrive(tid, v)
 		}
 	}
-	c.pinned.RUnlock()
+	c.tx.Buffers.Unlatch(c.pinned)
 	if !visible || err != nil {
 		return false, err
 	}

@@ -78,8 +78,7 @@ func (w *writer) store(first *draft, more [][]byte, tids []TID) (stored int, err
 		} else if err = w.commit(e); err != nil {
 			stored = 0
 		}
-		b.Unlock()
-		w.tx.Buffers.Unpin(b)
+		w.tx.Buffers.Release(b)
 	}
 	return stored, err
 }
@@ -109,7 +108,7 @@ func (w *writer) latchTarget(full attempt, size int) (*bufmgr.Buffer, error) {
 	}
 	b, err := w.tx.Buffers.Pin(w.file, target-1, w.hint)
 	if err == nil {
-		b.Lock()
+		w.tx.Buffers.Latch(b, bufmgr.Exclusive)
 	}
 	return b, err
 }

@@ -66,8 +66,7 @@ func (w *writer) place(d *draft, to *Placement) (tid TID, err error) {
 	if err != nil {
 		return 0, err
 	}
-	defer w.tx.Buffers.Unpin(b)
-	defer b.Unlock()
+	defer w.tx.Buffers.Release(b)
 	to.target = b.Number() + 1
 	err = add(edit(w.tx, b))
 	return tid, err

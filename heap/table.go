@@ -62,9 +62,8 @@ func (t *Table) readPage(tx *txn.Txn, number uint32, hint bufmgr.Hint, read func
 	if err != nil {
 		return err
 	}
-	defer tx.Buffers.Unpin(b)
-	b.RLock()
-	defer b.RUnlock()
+	tx.Buffers.Latch(b, bufmgr.Shared)
+	defer tx.Buffers.Release(b)
 	return read(pageOf(b))
 }
 
@@ -74,9 +73,8 @@ func (t *Table) editPage(tx *txn.Txn, number uint32, hint bufmgr.Hint, change fu
 	if err != nil {
 		return err
 	}
-	defer tx.Buffers.Unpin(b)
-	b.Lock()
-	defer b.Unlock()
+	tx.Buffers.Latch(b, bufmgr.Exclusive)
+	defer tx.Buffers.Release(b)
 	return change(edit(tx, b))
 }
 

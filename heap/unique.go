@@ -71,8 +71,8 @@ func (c *Cursor) fetchLatest(root TID) (bool, error) {
 	if err := c.pin(root.Page()); err != nil {
 		return false, err
 	}
-	c.pinned.RLock()
-	defer c.pinned.RUnlock()
+	c.tx.Buffers.Latch(c.pinned, bufmgr.Shared)
+	defer c.tx.Buffers.Unlatch(c.pinned)
 	p := pageOf(c.pinned)
 	_, _, newest := p.liveness(c.tx, root.Slot())
 	if newest == 0 {

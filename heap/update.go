@@ -41,7 +41,7 @@ func (c *Cursor) claimForWrite(mode txn.RowMode) (writer, Outcome, error) {
 // unlatchWritten logs the end of the current version and lets its page go.
 func (c *Cursor) unlatchWritten(e editor) error {
 	err := c.table.commit(e)
-	c.pinned.Unlock()
+	c.tx.Buffers.Unlatch(c.pinned)
 	c.tx.PassRow(c.tid)
 	if err != nil {
 		return err
@@ -96,8 +96,8 @@ func (c *Cursor) update(row []byte, change Change, to *Placement) (Updated, erro
 }
 
 func (c *Cursor) pinnedRoot() TID {
-	c.pinned.RLock()
-	defer c.pinned.RUnlock()
+	c.tx.Buffers.Latch(c.pinned, bufmgr.Shared)
+	defer c.tx.Buffers.Unlatch(c.pinned)
 	return txn.MakeTID(c.tid.Page(), pageOf(c.pinned).rootOf(c.tid.Slot()))
 }
 
@@ -119,7 +119,7 @@ func (u *update) write(row []byte) error {
 	d := draft{stamp: u.w.stamp, body: row}
 	if len(row) <= maxBody && u.to == nil {
 		if err := u.addBeside(e, &d); err != nil {
-			u.pinned.Unlock()
+			u.tx.Buffers.Unlatch(u.pinned)
 			u.tx.PassRow(0)
 			return err
 		}
@@ -155,8 +155,8 @@ func (u *update) writeApart(row []byte) error {
 
 // relatch runs add on the old version's page, and links what has been made by then.
 func (u *update) relatch(add func(editor) error) error {
-	u.pinned.Lock()
-	defer u.pinned.Unlock()
+	u.tx.Buffers.Latch(u.pinned, bufmgr.Exclusive)
+	defer u.tx.Buffers.Unlatch(u.pinned)
 	e := edit(u.tx, u.pinned)
 	if err := add(e); err != nil {
 		return err

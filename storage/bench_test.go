@@ -27,14 +27,13 @@ func BenchmarkOpen(b *testing.B) {
 			for range size.changes {
 				page, err := session.Pin(f, rand.Uint32N(changedPages), bufmgr.Hint{})
 				check(b, err)
-				page.Lock()
+				session.Latch(page, bufmgr.Exclusive)
 				row := session.Change().Edit(page, bufmgr.HeaderSize+rand.IntN(8000), 100)
 				for i := range row {
 					row[i]++
 				}
 				check(b, session.Change().Commit())
-				page.Unlock()
-				session.Unpin(page)
+				session.Release(page)
 			}
 			end, err := s.log.Sync()
 			check(b, err)

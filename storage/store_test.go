@@ -51,8 +51,7 @@ func addPages(s *Store, f *bufmgr.File, n int, fill byte) error {
 		body := session.Change().Edit(b, bufmgr.HeaderSize, bufmgr.PageSize-bufmgr.HeaderSize)
 		copy(body, bytes.Repeat([]byte{fill}, len(body)))
 		err = session.Change().Commit()
-		b.Unlock()
-		if session.Unpin(b); err != nil {
+		if session.Release(b); err != nil {
 			return err
 		}
 	}

@@ -198,6 +198,9 @@ func (s *Session) contain(work func() error) (err error) {
 		s.cluster.Counters.Panics.Add(1)
 		s.cluster.Log.Error("statement panicked", "pid", s.pid, "panic", cause, "stack", string(debug.Stack()))
 		err = fmt.Errorf("internal error: %v", cause)
+		if s.tx != nil {
+			s.tx.Buffers.UnlatchAll()
+		}
 		// Whatever was running may be half updated, so no plan is used again.
 		s.forgetPlans()
 		unclosed := s.contain(func() error { s.portals.failRunning(); return nil })

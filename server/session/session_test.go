@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgproto3"
@@ -20,6 +21,7 @@ import (
 	"github.com/ebresdb/ebresdb/sql/builtin"
 	"github.com/ebresdb/ebresdb/sql/types"
 	"github.com/ebresdb/ebresdb/storage"
+	"github.com/ebresdb/ebresdb/txn"
 )
 
 func init() {
@@ -84,6 +86,39 @@ func TestPanicFailsOnlyItsStatement(t *testing.T) {
 		if got := must(run("UPDATE t SET n = n RETURNING n"))[0].Rows[0][0]; string(got) != "1" {
 			t.Errorf("after %s: n = %s", sql, got)
 		}
+	}
+}
+
+func TestWorkerGivesWayToAClient(t *testing.T) {
+	c := newCluster(t)
+	c.Settings = must(settings.NewServer(map[string]string{"client_connection_check_interval": "10ms"}))
+	if err := c.SetPassword("secret"); err != nil {
+		t.Fatal(err)
+	}
+	conn := must(connectByPipe(t, c, "user=postgres password=secret"))
+	must(conn.Exec(t.Context(), "CREATE TABLE t (n int)").ReadAll())
+	var running sync.WaitGroup
+	t.Cleanup(running.Wait)
+	running.Go(func() { c.Watch(t.Context()) })
+
+	locked, ended := make(chan error), make(chan error, 1)
+	running.Go(func() {
+		ended <- c.inWorker("postgres", "an endless vacuum", func(s *Session) error {
+			locked <- s.tx.LockTable(c.Catalog.Tables()[0].OID, txn.ShareUpdateExclusive, txn.NoWait)
+			for s.tx.Interrupted() == nil && t.Context().Err() == nil {
+				time.Sleep(time.Millisecond)
+			}
+			return s.tx.Interrupted()
+		})
+	})
+	if err := <-locked; err != nil {
+		t.Fatal(err)
+	}
+	if _, err := conn.Exec(t.Context(), "SET lock_timeout = '1min'; DROP TABLE t").ReadAll(); err != nil {
+		t.Fatal(err)
+	}
+	if err := <-ended; err == nil || !givesWay(err) {
+		t.Errorf("the worker ended with %v", err)
 	}
 }
 
