@@ -42,6 +42,8 @@ type binder struct {
 	untyped map[logical.Expr]ast.Expr
 	// subqueryNames holds the name of each scalar subquery's column.
 	subqueryNames map[*ast.Subquery]string
+	// aliasedRows finds the item of each whole-row reference to a relation whose columns have aliases.
+	aliasedRows map[ast.Expr]*item
 
 	// stored lists the views, and with 0 the table expressions, whose stored text is being bound.
 	stored      []uint32

@@ -123,7 +123,7 @@ func (b *binder) field(e *ast.Field) logical.Expr {
 	if !isRecord(record.Type()) {
 		b.fail(e.Pos, sqlerr.WrongObjectType, "column notation .%s applied to type %s, which is not a composite type", e.Name, record.Type())
 	}
-	i := slices.IndexFunc(record.Type().Fields, func(f types.Field) bool { return f.Name == e.Name })
+	i := slices.Index(b.fieldNames(e.Arg, record.Type()), e.Name)
 	if i < 0 {
 		b.fail(e.Pos, sqlerr.UndefinedColumn, "could not identify column %q in record data type", e.Name)
 	}
@@ -136,12 +136,21 @@ func (b *binder) allFields(e *ast.Field) []namedExpr {
 	if !isRecord(t) {
 		b.fail(e.Pos, sqlerr.WrongObjectType, "type %s is not composite", t)
 	}
-	b.noteFields(e, t)
-	fields := make([]namedExpr, len(t.Fields))
-	for i, f := range t.Fields {
-		fields[i] = namedExpr{f.Name, fieldOf(record(), i)}
+	names := b.fieldNames(e.Arg, t)
+	b.noteFields(e, names)
+	fields := make([]namedExpr, len(names))
+	for i, name := range names {
+		fields[i] = namedExpr{name, fieldOf(record(), i)}
 	}
 	return fields
+}
+
+// fieldNames returns the names that select the fields of a record. Those of a FROM item's row are its columns'.
+func (b *binder) fieldNames(record ast.Expr, t *types.Type) []string {
+	if it := b.aliasedRows[record]; it != nil {
+		return mapSlice(it.columns, func(c column) string { return c.name })
+	}
+	return mapSlice(t.Fields, func(f types.Field) string { return f.Name })
 }
 
 func fieldOf(record logical.Expr, i int) logical.Expr {

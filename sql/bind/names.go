@@ -183,7 +183,16 @@ func (b *binder) wholeRow(e *ast.ColumnRef, it *item, owner *scope) logical.Expr
 	b.noteWholeRow(e, it)
 	fields := make([]namedExpr, len(it.columns))
 	for i := range it.columns {
-		fields[i] = namedExpr{it.columns[i].name, b.use(&it.columns[i], owner, e.Pos)}
+		c := &it.columns[i]
+		fields[i] = namedExpr{c.name, b.use(c, owner, e.Pos)}
+		// Aliases do not change a relation's row type.
+		if it.relation != nil && it.relation.Attributes()[c.position].Name != c.name {
+			fields[i].name = it.relation.Attributes()[c.position].Name
+			if b.aliasedRows == nil {
+				b.aliasedRows = map[ast.Expr]*item{}
+			}
+			b.aliasedRows[e] = it
+		}
 	}
 	return b.unlessPadded(it, owner, e.Pos, rowOf(fields))
 }

@@ -160,8 +160,8 @@ func (b *binder) noteLiteral(source ast.Expr, value *logical.Const) {
 	}
 }
 
-func (b *binder) noteFields(e *ast.Field, t *types.Type) {
+func (b *binder) noteFields(e *ast.Field, names []string) {
 	if b.notes != nil {
-		b.notes.fields[e] = mapSlice(t.Fields, func(f types.Field) string { return f.Name })
+		b.notes.fields[e] = names
 	}
 }
