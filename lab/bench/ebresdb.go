@@ -1,25 +1,19 @@
 package bench
 
 import (
-	"bufio"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
-	"os/exec"
-	"strings"
+
+	"github.com/ebresdb/ebresdb/internal/launch"
 )
 
-// ebresdb is our server, as a process of its own.
+// ebresdb is our server, in a directory that Close removes.
 type ebresdb struct {
-	ctx                   context.Context
-	binary                string
-	dir                   string
-	poolMB                int
-	settings, environment []string
-	command               *exec.Cmd
-	addr                  string
+	*launch.Process
+	ctx    context.Context
+	config launch.Config
 }
 
 func startEbresdb(ctx context.Context, options Options, poolMB int, settings, environment []string) (*ebresdb, error) {
@@ -27,53 +21,28 @@ func startEbresdb(ctx context.Context, options Options, poolMB int, settings, en
 	if err != nil {
 		return nil, err
 	}
-	e := &ebresdb{ctx: ctx, binary: options.Binary, dir: dir, poolMB: poolMB, settings: settings, environment: environment}
+	flags := []string{"--pool", fmt.Sprintf("%dMB", poolMB)}
+	for _, setting := range settings {
+		flags = append(flags, "--set", setting)
+	}
+	e := &ebresdb{ctx: ctx, config: launch.Config{Binary: options.Binary, DataDir: dir, Flags: flags, Environment: environment}}
 	if err := e.Restart(); err != nil {
-		return nil, errors.Join(err, e.Close())
+		return nil, errors.Join(err, os.RemoveAll(dir))
 	}
 	return e, nil
 }
 
-// Restart returns once the server says that it listens.
 func (e *ebresdb) Restart() error {
-	command := exec.CommandContext(e.ctx, e.binary, "serve", "--data", e.dir, "--listen", "127.0.0.1:0", "--pool", fmt.Sprintf("%dMB", e.poolMB))
-	for _, setting := range e.settings {
-		command.Args = append(command.Args, "--set", setting)
-	}
-	command.Env = append(os.Environ(), e.environment...)
-	log, err := command.StderrPipe()
+	started, err := launch.Start(e.ctx, e.config)
 	if err == nil {
-		err = command.Start()
+		e.Process = started
 	}
-	if err != nil {
-		return err
-	}
-	e.command = command
-	var last string
-	for lines := bufio.NewScanner(log); lines.Scan(); {
-		last = lines.Text()
-		if _, address, found := strings.Cut(last, "msg=listening address="); found {
-			e.addr = strings.Fields(address)[0]
-			go func() { _, _ = io.Copy(io.Discard, log) }()
-			return nil
-		}
-	}
-	return fmt.Errorf("ebresdb did not start: %s", last)
+	return err
 }
 
-func (e *ebresdb) Addr() string { return e.addr }
-func (e *ebresdb) URL() string  { return "postgres://postgres@" + e.addr + "/postgres?sslmode=disable" }
-func (e *ebresdb) Pid() int     { return e.command.Process.Pid }
-
 func (e *ebresdb) Kill() error {
-	if e.command == nil {
-		return nil
-	}
-	if err := e.command.Process.Kill(); err != nil && !errors.Is(err, os.ErrProcessDone) {
-		return err
-	}
-	_ = e.command.Wait() // it reports the signal
+	e.Process.Kill()
 	return nil
 }
 
-func (e *ebresdb) Close() error { return errors.Join(e.Kill(), os.RemoveAll(e.dir)) }
+func (e *ebresdb) Close() error { return errors.Join(e.Kill(), os.RemoveAll(e.config.DataDir)) }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/jackc/pgx/v5/pgconn"
 
+	"github.com/ebresdb/ebresdb/internal/launch"
 	"github.com/ebresdb/ebresdb/server/servertest"
 )
 
@@ -20,7 +21,7 @@ var killsFlag = flag.Int("kills", 3, "kills of the real server under load")
 
 const killsPerDatabase = 10
 
-func serve(t *testing.T, dir string, random *rand.Rand) *servertest.Process {
+func serve(t *testing.T, dir string, random *rand.Rand) *launch.Process {
 	t.Helper()
 	return servertest.StartBinary(t, dir, "--pool", fmt.Sprint(randomPoolSize(random)), "--policy", randomPolicy(random))
 }
@@ -33,7 +34,7 @@ func runCheck(t *testing.T, dir string) {
 }
 
 // killUnderLoad sends SIGKILL at a random moment of the clients' work.
-func killUnderLoad(t *testing.T, p *servertest.Process, h *history, random *rand.Rand) {
+func killUnderLoad(t *testing.T, p *launch.Process, h *history, random *rand.Rand) {
 	t.Helper()
 	at, delay := 1+random.Int64N(120), time.Duration(random.IntN(3000))*time.Microsecond
 	err := load{url: p.URL(), seed: random.Uint64(), transactions: 1 << 20, onCommit: func(acked int64) {

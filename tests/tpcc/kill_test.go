@@ -11,6 +11,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/ebresdb/ebresdb/internal/launch"
 	"github.com/ebresdb/ebresdb/lab/tpcc"
 	"github.com/ebresdb/ebresdb/server/servertest"
 )
@@ -52,7 +53,7 @@ func TestKillLosesNoAcknowledgedCommit(t *testing.T) {
 	if testing.Short() {
 		rounds, shrink = 1, 100
 	}
-	start := func() *servertest.Process { return servertest.StartBinary(t, dir, "--pool", "64") }
+	start := func() *launch.Process { return servertest.StartBinary(t, dir, "--pool", "64") }
 	server := start()
 	if err := tpcc.Load(t.Context(), server.URL(), tpcc.LoadOptions{Warehouses: 2, Seed: 1, Shrink: shrink}); err != nil {
 		t.Fatal(err)
@@ -75,7 +76,7 @@ func TestKillLosesNoAcknowledgedCommit(t *testing.T) {
 	}
 }
 
-func runUntilKilled(t *testing.T, server *servertest.Process, acknowledged *ledger, seed uint64, transactions int64) {
+func runUntilKilled(t *testing.T, server *launch.Process, acknowledged *ledger, seed uint64, transactions int64) {
 	var done atomic.Int64
 	due := make(chan struct{})
 	driver, err := tpcc.Connect(t.Context(), server.URL(), tpcc.Options{Clients: clients, Seed: seed, OnDone: func(o tpcc.Outcome) {
