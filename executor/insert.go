@@ -105,7 +105,7 @@ func (s *insert) write() (tid heap.TID, written bool, err error) {
 // insertOrResolve goes round again whenever another transaction gets in between looking and writing.
 func (s *insert) insertOrResolve() (tid heap.TID, written bool, err error) {
 	for s.m.Txn.Interrupted() == nil {
-		existing, err := s.findConflict()
+		existing, err := s.findConflict(0)
 		if err != nil {
 			return 0, false, err
 		}
@@ -123,7 +123,7 @@ func (s *insert) insertOrResolve() (tid heap.TID, written bool, err error) {
 		}
 		if !slices.Contains(s.upsert.arbiters, conflicting) {
 			// The row that it met may conflict in an arbiter too.
-			if existing, err := s.findConflictOtherThan(tid); existing == 0 || err != nil {
+			if existing, err := s.findConflict(tid); existing == 0 || err != nil {
 				return 0, false, cmp.Or(err, conflicting.duplicate(s.stored))
 			}
 		}
@@ -134,9 +134,8 @@ func (s *insert) insertOrResolve() (tid heap.TID, written bool, err error) {
 	return 0, false, s.m.Txn.Interrupted()
 }
 
-func (s *insert) findConflict() (heap.TID, error) { return s.findConflictOtherThan(0) }
-
-func (s *insert) findConflictOtherThan(own heap.TID) (heap.TID, error) {
+// findConflict returns a row with one of the new row's arbiter keys. own is the new row, once it is stored.
+func (s *insert) findConflict(own heap.TID) (heap.TID, error) {
 	for _, x := range s.upsert.arbiters {
 		key, exclusive, err := x.entry()
 		var existing heap.TID
