@@ -11,13 +11,15 @@ import (
 	. "github.com/ebresdb/ebresdb/server/servertest"
 )
 
-func peakMegabytes(t *testing.T, pid int) (peak int) {
+// statusMegabytes reads a size that the kernel keeps for a process.
+func statusMegabytes(t testing.TB, pid int, field string) int {
+	var kilobytes int
 	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
-	_, line, _ := strings.Cut(string(status), "VmHWM:")
-	if _, scanErr := fmt.Sscan(line, &peak); scanErr != nil {
+	_, line, _ := strings.Cut(string(status), field+":")
+	if _, scanErr := fmt.Sscan(line, &kilobytes); scanErr != nil {
 		t.Fatal(err, scanErr)
 	}
-	return peak >> 10
+	return kilobytes >> 10
 }
 
 func TestCopyRunsInBoundedMemory(t *testing.T) {
@@ -44,7 +46,7 @@ func TestCopyRunsInBoundedMemory(t *testing.T) {
 	if tag, err := conn.PgConn().CopyTo(t.Context(), io.Discard, "COPY t TO STDOUT"); err != nil || tag.RowsAffected() != int64(rows) {
 		t.Fatal(tag, err)
 	}
-	peak := peakMegabytes(t, p.Pid())
+	peak := statusMegabytes(t, p.Pid(), "VmHWM")
 	if t.Logf("peak: %d MB", peak); peak > pool+200 {
 		t.Error("the server took more than its pool and 200 MB")
 	}
