@@ -6,7 +6,7 @@
 // copies nothing, and running a compiled statement again allocates nothing. Invariants:
 //
 //  1. Registers: an operator's slots hold its current row until its next call. One that puts stored rows
-//     back into its input's slots does so only after that input has ended.
+//     back into its input's slots does so only after that input has ended, or ends with the input's latest row.
 //  2. Values are immutable, so they may be kept. Row bytes from a cursor may not.
 //  3. Pins: a scan keeps its page pinned between rows, so that a row is read, locked and written under one
 //     request. No latch is held outside heap and btree. Rows.Pause and Rows.Close drop the pins.

@@ -28,9 +28,14 @@ type indexScan struct {
 
 	pending []keyInterval // still to be sought
 	// Each interval that has been sought has a cursor. Those in ready stand on their first entry.
-	cursors, ready []*btree.Cursor
-	entries        *btree.Cursor // the one in use, or nil
-	run            uint64        // in which the heap cursor was opened
+	cursors entryCursors
+	ready   []*btree.Cursor
+	entries *btree.Cursor // the one in use, or nil
+	run     uint64        // in which the heap cursor was opened
+
+	// A join may have sought the next run's only interval already.
+	isPreset bool
+	presets  []*btree.Cursor // none if the interval is empty
 
 	missed  bool // a row's page had to be read, since keys were last sought
 	misses  int  // in the current interval
@@ -45,11 +50,33 @@ func (m *machine) indexScan(op *plan.IndexScan) operator {
 	s.indexHint = s.hint
 	s.indexHint.Write = false
 	m.onClose(func() {
-		for _, cursor := range s.cursors {
-			_ = cursor.Close() // it drops dead entries as a courtesy; vacuum does so otherwise
-		}
+		s.isPreset = false
+		s.cursors.close()
 	})
 	return s
+}
+
+// entryCursors are kept from run to run.
+type entryCursors []*btree.Cursor
+
+func (c *entryCursors) at(i int) *btree.Cursor {
+	for len(*c) <= i {
+		*c = append(*c, new(btree.Cursor))
+	}
+	return (*c)[i]
+}
+
+func (c *entryCursors) close() {
+	for _, cursor := range *c {
+		_ = cursor.Close() // it drops dead entries as a courtesy; vacuum does so otherwise
+	}
+}
+
+// preset gives the next Open a cursor on its first entry, or nil if there is none.
+func (s *indexScan) preset(cursor *btree.Cursor) {
+	if s.isPreset, s.presets = true, s.presets[:0]; cursor != nil {
+		s.presets = append(s.presets, cursor)
+	}
 }
 
 func (s *indexScan) Open() (err error) {
@@ -59,6 +86,10 @@ func (s *indexScan) Open() (err error) {
 		s.cursor.Open(s.table.Heap, s.m.Txn, s.m.snapshot, s.hint)
 	}
 	s.standing, s.entries, s.ready = false, nil, nil
+	if s.isPreset {
+		s.isPreset, s.ready, s.pending = false, s.presets, nil
+		return nil
+	}
 	s.pending, err = s.keys.intervals()
 	return err
 }
@@ -109,23 +140,28 @@ func (s *indexScan) seek() error {
 		wanted, s.missed = keysAhead, false
 	}
 	for s.tids = s.tids[:0]; found < wanted && len(s.pending) > 0; {
-		if found == len(s.cursors) {
-			s.cursors = append(s.cursors, new(btree.Cursor))
-		}
-		cursor := s.cursors[found]
-		cursor.Seek(s.tree, s.m.Txn, s.nextInterval().asRange(s.backward), s.indexHint)
-		ok, err := cursor.Next()
+		ok, err := s.seekFirst(s.cursors.at(found), s.nextInterval())
 		if err != nil {
 			return err
 		}
 		if ok {
-			found, s.tids = found+1, append(s.tids, cursor.TID())
+			found++
 		}
 	}
 	if s.ready = s.cursors[:found]; found > 1 {
 		s.prefetch()
 	}
 	return nil
+}
+
+// seekFirst puts a cursor on an interval's first entry, if there is one, and notes its row for prefetch.
+func (s *indexScan) seekFirst(cursor *btree.Cursor, interval keyInterval) (bool, error) {
+	cursor.Seek(s.tree, s.m.Txn, interval.asRange(s.backward), s.indexHint)
+	ok, err := cursor.Next()
+	if ok {
+		s.tids = append(s.tids, cursor.TID())
+	}
+	return ok, err
 }
 
 func (s *indexScan) nextInterval() (next keyInterval) {

@@ -21,6 +21,9 @@ func (m *machine) nestedLoop(n *plan.Node, op *plan.NestedLoop) operator {
 	if op.Outer {
 		j.unmatched = m.slots(n.Carry)
 	}
+	if op.LooksAhead {
+		j.outer = m.lookahead(j.outer, unprofiled(j.inner).(*indexScan), op.Held)
+	}
 	return j
 }
 

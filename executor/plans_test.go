@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/ebresdb/ebresdb/server/servertest"
 )
 
 const shop = `
@@ -100,4 +102,37 @@ func TestMissesMakeIndexScansReadAhead(t *testing.T) {
 			t.Errorf("%s: sum %s, want %s; %s pages read ahead", condition, sum, want, ahead)
 		}
 	}
+}
+
+func TestIndexJoinReadsAheadUnnoticed(t *testing.T) {
+	d := newDatabase(t, `
+		CREATE TABLE t AS SELECT i * 997 % 20000 AS id, repeat('x', 200) AS filler FROM generate_series(1, 20000) i;
+		ALTER TABLE t ADD PRIMARY KEY (id);
+		CREATE TABLE keys AS SELECT i AS n, CASE WHEN i % 7 > 0 THEN i * 200 END AS id FROM generate_series(1, 110) i;
+		CREATE SEQUENCE s;
+		ANALYZE`)
+	cold := func(sql string) (rows string, pagesAhead int) {
+		d.query("SELECT pg_buffer_evict_all(); SELECT count(*) FROM keys; SELECT pg_stat_reset()")
+		rows = d.query(sql)
+		pagesAhead, _ = strconv.Atoi(d.query("SELECT prefetches FROM pg_stat_buffer"))
+		return rows, pagesAhead
+	}
+	// With its pages in the pool, a join takes one row at a time.
+	for _, sql := range []string{
+		"SELECT n, t.id FROM keys JOIN t USING (id)",
+		"SELECT n, keys.id, t.id FROM keys LEFT JOIN t ON t.id = keys.id AND t.id % 3 = 0",
+		"SELECT n, a.id, b.id FROM keys LEFT JOIN t a USING (id) LEFT JOIN t b ON b.id BETWEEN a.id + n AND a.id + n + 2",
+		"SELECT n, t.id FROM keys LEFT JOIN t ON t.id = n * 150 + 1 / (41 - n) LIMIT 40",
+	} {
+		got, ahead := cold(sql)
+		if want := d.query(sql); got != want || ahead < 20 {
+			t.Errorf("%s: %d pages read ahead\ncold: %s\nwarm: %s\n%s", sql, ahead, got, want, d.query("EXPLAIN "+sql))
+		}
+	}
+	cold("SELECT t.id FROM (SELECT n, nextval('s') AS v FROM keys) k LEFT JOIN t ON t.id = n * 150 LIMIT 10")
+	if drawn := d.query("SELECT currval('s')"); drawn != "10" {
+		t.Errorf("a volatile function ran %s times for 10 rows", drawn)
+	}
+	d.query("SELECT pg_buffer_evict_all()")
+	servertest.Expect(t, d.conn, "SELECT count(t.id) FROM keys LEFT JOIN t ON t.id = n * 150 + 1 / (41 - n)", "error 22012")
 }

@@ -31,6 +31,13 @@ func (m *machine) profiled(n *plan.Node) operator {
 	return &profiler{inner, m.profiles[n], m.Txn.Buffers}
 }
 
+func unprofiled(op operator) operator {
+	if p, ok := op.(*profiler); ok {
+		return p.inner
+	}
+	return op
+}
+
 func (p *profiler) Open() error {
 	defer p.measure(time.Now(), p.buffers.Counts())
 	p.profile.runs++

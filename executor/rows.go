@@ -145,9 +145,10 @@ func (r *Rows) Close() {
 // largeValue is the size from which a value, in bytes, is not left lying in an idle machine.
 const largeValue = 64 << 10
 
+func isLarge(v types.Value) bool { return v.Size() > largeValue }
+
 // reusable is false for an EXPLAIN, whose counters are for one run, and for a machine that has handled a
 // large value, since any of its operators may still point to that.
 func (m *machine) reusable() bool {
-	large := func(v types.Value) bool { return v.Size() > largeValue }
-	return m.statement.explain == nil && !m.bloated && !slices.ContainsFunc(m.Params, large) && !slices.ContainsFunc(m.Registers, large)
+	return m.statement.explain == nil && !m.bloated && !slices.ContainsFunc(m.Params, isLarge) && !slices.ContainsFunc(m.Registers, isLarge)
 }

@@ -30,6 +30,8 @@ func (p *planner) finish(n *Node, needed ColumnSet, loops float64) ColumnSet {
 			runs = 1
 		} else if is[*NestedLoop](n) && i == 1 {
 			runs = f.evaluations
+		} else if join, ok := n.Op.(*NestedLoop); ok && p.mayRunAhead() && seeksOneInterval(n.Inputs[1]) {
+			join.LooksAhead, join.Held = true, below.Union(outside).Within(input.defines).List()
 		}
 		outside = outside.Union(p.finish(input, below.Union(outside), runs))
 	}
@@ -40,6 +42,15 @@ func (p *planner) finish(n *Node, needed ColumnSet, loops float64) ColumnSet {
 		outside = outside.Union(p.finishCTEs(op))
 	}
 	return outside.Union(f.used).Without(n.defines)
+}
+
+// mayRunAhead reports whether making a row early, or in vain, cannot be noticed. A recursive CTE might never end.
+func (p *planner) mayRunAhead() bool { return !p.volatile && len(p.ctes) == 0 }
+
+func seeksOneInterval(n *Node) bool {
+	scan, ok := n.Op.(*IndexScan)
+	return ok && len(scan.Ranges) == 1 &&
+		!slices.ContainsFunc(scan.Ranges[0].Prefix, func(m KeyMatch) bool { return m.Array != nil || len(m.Values) > 1 })
 }
 
 // operator completes the node itself, and returns the columns needed of its inputs.

@@ -41,7 +41,7 @@ func (w want) beside(outer *Node) want {
 
 func nestedLoop(outer, inner *Node, keepUnmatched bool) *Node {
 	return &Node{
-		Op: &NestedLoop{keepUnmatched}, Inputs: []*Node{outer, inner},
+		Op: &NestedLoop{Outer: keepUnmatched}, Inputs: []*Node{outer, inner},
 		Rows: max(outer.Rows*inner.Rows, 1), Cost: outer.Cost + max(outer.Rows, 1)*inner.Cost,
 		defines: outer.defines.Union(inner.defines), ordered: outer.ordered,
 	}

@@ -83,7 +83,13 @@ type Project struct{ Defs []logical.Def }
 
 // NestedLoop runs its second input for each row of the first. If Outer, a row that finds no partner is
 // kept, with NULL in the Carry columns.
-type NestedLoop struct{ Outer bool }
+type NestedLoop struct {
+	Outer bool
+	// LooksAhead: the second input is an IndexScan of one interval, and rows of the first, of which Held
+	// are the needed columns, may be taken before their turn.
+	LooksAhead bool
+	Held       []logical.ColumnID
+}
 
 // Lookup stores its input's rows under the values of Stored, and yields those stored under Sought.
 // It reads its input again only when a column of Depends has changed. Without keys it yields every row.

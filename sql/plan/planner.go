@@ -21,7 +21,8 @@ type planner struct {
 	scopes   map[logical.Node]scope
 	ctes     map[*logical.CTE]*CTE
 	subplans map[logical.Node]*Subplan
-	effort   int // calls of plan so far
+	volatile bool // some part of the statement is
+	effort   int  // calls of plan so far
 	err      error
 }
 
@@ -47,7 +48,9 @@ func Build(statement *logical.Statement, env *types.Env, indexes Indexes) (*Plan
 		origins: map[logical.ColumnID]origin{}, scopes: map[logical.Node]scope{},
 		ctes: map[*logical.CTE]*CTE{}, subplans: map[logical.Node]*Subplan{},
 	}
-	root := p.plan(p.normalize(statement.Root), nil, want{loops: 1})
+	normal := p.normalize(statement.Root)
+	p.volatile = p.scopeOf(normal).volatile
+	root := p.plan(normal, nil, want{loops: 1})
 	var output ColumnSet
 	for _, o := range statement.Output {
 		output = output.With(o.Column)
