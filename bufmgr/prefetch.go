@@ -10,7 +10,7 @@ import (
 const (
 	maxReadsInFlight = 32   // batches
 	maxReadPages     = 64   // in one batch
-	maxScanWindow    = 256  // pages that one scan keeps ahead of itself
+	maxScanWindow    = 1024 // pages that one scan keeps ahead of itself
 	maxPrefetch      = 1024 // pages at one go
 )
 
@@ -30,7 +30,8 @@ func (s *Session) readAhead(f *File, page uint32, h Hint) {
 		if t.file != f || (page != t.next && page+1 != t.next) {
 			continue
 		}
-		if page == t.next && t.until <= page+1+t.window/2 {
+		// It is topped up as soon as there is room for half of it, or for a whole batch.
+		if page == t.next && t.until <= page+1+t.window-min(t.window/2, maxReadPages) {
 			t.window = min(max(4, 2*t.window), maxScanWindow, uint32(s.pool.Frames()/16))
 			from := max(t.until, page+1)
 			t.until = uint32(min(uint64(page)+1+uint64(t.window), uint64(f.Pages())))

@@ -15,7 +15,8 @@ type accumulator struct {
 	m        *machine
 	function *builtin.Func
 	args     *eval.List
-	filter   eval.Test // may be nil
+	column   []types.Value // the one argument's register, if it is a column: that needs no copy
+	filter   eval.Test     // may be nil
 	result   *types.Value
 	state    builtin.State // for groups that come one at a time
 
@@ -32,6 +33,11 @@ func (m *machine) accumulator(call logical.AggregateCall) *accumulator {
 	a := &accumulator{
 		m: m, function: call.Func, args: m.List(args), result: &m.Registers[call.Column],
 		state: call.Func.NewState(), distinct: call.Distinct,
+	}
+	if len(args) == 1 {
+		if ref, ok := args[0].(*logical.ColumnRef); ok {
+			a.column = m.Registers[ref.ID:][:1]
+		}
 	}
 	if call.Filter != nil {
 		a.filter = m.Test(call.Filter)
@@ -57,9 +63,15 @@ func (a *accumulator) addTo(state builtin.State) error {
 			return err
 		}
 	}
-	args, err := a.args.Eval()
-	if err != nil || a.function.Strict && eval.HasNull(args) {
-		return err
+	args := a.column
+	if args == nil {
+		var err error
+		if args, err = a.args.Eval(); err != nil {
+			return err
+		}
+	}
+	if a.function.Strict && eval.HasNull(args) {
+		return nil
 	}
 	if a.order == nil {
 		return state.Add(a.m.Frame.Env, args)

@@ -24,7 +24,7 @@ func init() {
 
 // A page's worth is the I/O cost that it is expected to save in the time the
 // pool takes to turn over once. Pages wait on one list for each grade of worth,
-// or on one of two lists for those whose grade is out of date.
+// or on one of three lists for those that have no current grade.
 const (
 	gradesPerDoubling = 8
 	grades            = 24 * gradesPerDoubling
@@ -34,7 +34,8 @@ const (
 
 	onProbation = grades     // new, or requested when close to eviction: graded soon
 	inUse       = grades + 1 // requested when far from eviction: graded at leisure
-	autoLists   = grades + 2
+	aheadOfScan = grades + 2 // read early: graded once the scan must have passed
+	autoLists   = grades + 3
 )
 
 const (
@@ -45,6 +46,8 @@ const (
 	sweepLength = 16
 	// One frame in this many is on probation.
 	probationShare = 64
+	// A scan reads at most this many turnovers ahead.
+	maxScanLead = 1.0 / 16
 
 	// A grade stands at least this long, in turnovers.
 	minShelfLife = 1.0 / 8
@@ -100,7 +103,13 @@ func (p *ebresAuto) Admit(f Frame, a Access) {
 	if !p.ghosts.revive(h) {
 		h.begin(p.model.Now(), p.runs.follow(a.Page))
 	}
-	p.push(onProbation, f)
+	if a.Ahead && a.Pattern != Random {
+		// With a grade it would head the victims, and each search would have to pass over it.
+		p.push(aheadOfScan, f)
+		p.expires[f] = p.model.Now() + min(p.ticks(maxScanLead), maxPatience)
+	} else {
+		p.push(onProbation, f)
+	}
 	p.note(h, &a)
 }
 
@@ -186,6 +195,9 @@ func (p *ebresAuto) tick() {
 		p.grade(p.oldest(onProbation))
 	}
 	now, from := p.model.Now(), p.hand
+	if f := p.oldest(aheadOfScan); f != none && int32(now-p.expires[f]) >= 0 {
+		p.grade(f)
+	}
 	to := min(from+sweepLength, len(p.expires))
 	for i, expiry := range p.expires[from:to] {
 		if int32(now-expiry) > 0 {

@@ -75,10 +75,13 @@ func (s *extremeState) Size() int                  { return 8 + s.best.Size() }
 // intSum adds integers of up to 32 bits, which takes billions of rows to overflow.
 type intSum struct{ total value }
 
-func (s *intSum) Add(_ *env, args []value) (err error) {
+func (s *intSum) Add(_ *env, args []value) error {
 	a, b := s.total.Int(), args[0].Int()
-	s.total, err = checkedInt(types.Int8, a+b, (a+b > a) == (b > 0))
-	return err
+	if (a+b > a) != (b > 0) {
+		return errOutOfRange(types.Int8)
+	}
+	s.total = types.NewInt(a + b)
+	return nil
 }
 
 func (s *intSum) Result(*env) (value, error) { return s.total, nil }
