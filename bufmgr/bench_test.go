@@ -2,43 +2,31 @@ package bufmgr
 
 import (
 	"math/rand/v2"
+	"slices"
+	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/ebresdb/ebresdb/bufmgr/policy"
 	"github.com/ebresdb/ebresdb/internal/vfs"
 )
 
-// BenchmarkHit pins, latches and reads resident pages at random. Run it with
-// -cpu 1,2 to see how hits scale, when cores share all pages and when they do
-// not. "none" only latches and reads, to show how the machine itself scales.
+// request uses a resident page, and reports whether it was the right one.
+type request func(s *Session, page uint32) bool
+
+// BenchmarkHit pins, latches and reads resident pages at random, on one core and on two, which share all
+// their pages or none. "none" only latches and reads, to show how the machine itself scales.
 func BenchmarkHit(b *testing.B) {
-	const pages = 16384
-	r := openRig(b, vfs.NewMem(), Config{Frames: pages}, 0)
+	r := openRig(b, vfs.NewMem(), Config{Frames: 2 * pagesPerCore}, 0)
 	f, err := r.CreateFile()
 	check(b, err)
 	f.BeginUnlogged()
-	r.grow(f, pages)
+	r.grow(f, 2*pagesPerCore)
 
-	run := func(name string, request func(*Session, uint32) bool) {
-		for _, sharing := range []string{"shared", "apart"} {
-			b.Run(name+"/"+sharing, func(b *testing.B) {
-				var started atomic.Uint32
-				b.ReportAllocs()
-				b.RunParallel(func(pb *testing.PB) {
-					s, first := r.NewSession(), uint32(0)
-					defer s.Close()
-					if sharing == "apart" {
-						first = started.Add(1) % 2 * pages / 2
-					}
-					for pb.Next() {
-						if !request(s, first+rand.Uint32N(pages/2)) {
-							b.Error("the wrong page")
-						}
-					}
-				})
-			})
-		}
+	run := func(name string, do request) {
+		b.Run(name+"/apart", func(b *testing.B) { compareCores(b, r.Pool, do, pagesPerCore) })
+		b.Run(name+"/shared", func(b *testing.B) { compareCores(b, r.Pool, do, 0) })
 	}
 	run("none", func(s *Session, frame uint32) bool { return read(s, r.table.Load().buffer(policy.Frame(frame))) })
 	choices, err := policy.ParseList("all", false)
@@ -54,6 +42,44 @@ func BenchmarkHit(b *testing.B) {
 			return read(s, buffer)
 		})
 	}
+}
+
+const pagesPerCore = 8192
+
+// compareCores lets one core and two take short turns, as a shared machine changes speed within seconds.
+func compareCores(b *testing.B, p *Pool, do request, secondCoreFrom uint32) {
+	var nanoseconds, gains []float64
+	for b.Loop() {
+		one, two := timeHits(b, p, do, 0), timeHits(b, p, do, 0, secondCoreFrom)
+		nanoseconds, gains = append(nanoseconds, one), append(gains, one/two)
+	}
+	slices.Sort(nanoseconds)
+	slices.Sort(gains)
+	b.ReportMetric(nanoseconds[len(gains)/2], "ns/op")
+	b.ReportMetric(gains[len(gains)/2], "x/two-cores")
+}
+
+// timeHits runs a session from each first page, and returns the nanoseconds a hit.
+func timeHits(b *testing.B, p *Pool, do request, firstPages ...uint32) float64 {
+	const hits, share = 1 << 18, 1 << 10
+	var taken atomic.Int64
+	var sessions sync.WaitGroup
+	start := time.Now()
+	for _, first := range firstPages {
+		sessions.Go(func() {
+			s := p.NewSession()
+			defer s.Close()
+			for taken.Add(share) <= hits {
+				for range share {
+					if !do(s, first+rand.Uint32N(pagesPerCore)) {
+						b.Error("the wrong page")
+					}
+				}
+			}
+		})
+	}
+	sessions.Wait()
+	return float64(time.Since(start)) / hits
 }
 
 func read(s *Session, b *Buffer) bool {

@@ -11,9 +11,9 @@ import (
 // busy session, the courier, delivers for all: taking turns would drag the
 // policy's lists from one core's cache to another's, under the lock.
 const (
-	eventRingSize  = 256
+	eventRingSize  = 512
 	eventBatchSize = 64  // the courier delivers at this backlog of its own
-	takeOverAt     = 192 // and a session with this one becomes the courier
+	takeOverAt     = 384 // and a session with this one becomes the courier
 )
 
 type eventKind uint8
@@ -25,13 +25,16 @@ const (
 	dirtiedAgain           // under one pin, the page having been written meanwhile
 )
 
+// event is half a cache line: each one has to cross to the courier's core.
 type event struct {
-	buffer     *Buffer
 	file       *File
 	frame      policy.Frame
 	page       uint32
 	departures uint32 // Pool.departures while the page was pinned
-	hint       Hint
+	tag        uint32
+	pattern    policy.Pattern
+	pageKind   policy.Kind
+	write      bool
 	kind       eventKind
 	// changed turns a hit into a write request, if it is set before delivery.
 	changed atomic.Bool
@@ -40,8 +43,14 @@ type event struct {
 // post records an event on a pinned page.
 func (s *Session) post(kind eventKind, b *Buffer, f *File, h Hint) {
 	p, head := s.pool, s.head.Load()
-	e := &s.events[head%eventRingSize]
-	*e = event{buffer: b, file: f, frame: b.frame, page: b.Number(), departures: p.departures.Load(), hint: h, kind: kind}
+	// The courier has read these lines. Taking a batch of them back costs about as much as taking one.
+	if head%eventBatchSize == 0 && head-s.tail.Load() <= eventRingSize-eventBatchSize {
+		clear(s.events[head%eventRingSize:][:eventBatchSize])
+	}
+	s.events[head%eventRingSize] = event{
+		file: f, frame: b.frame, page: b.Number(), departures: p.departures.Load(),
+		tag: h.Tag, pattern: h.Pattern, pageKind: h.Kind, write: h.Write, kind: kind,
+	}
 	head++
 	s.head.Store(head)
 
@@ -88,18 +97,17 @@ func (p *Pool) deliverAll() {
 }
 
 func (p *Pool) deliver(s *Session) {
-	head := s.head.Load()
+	head, table := s.head.Load(), p.table.Load()
 	for at := s.tail.Load(); at != head; at++ {
 		e := &s.events[at%eventRingSize]
-		b, key := e.buffer, keyOf(e.file.id, e.page)
+		b, key := table.buffer(e.frame), keyOf(e.file.id, e.page)
 		// Another core may have the descriptor, so it is read only if need be.
 		resident := e.departures == p.departures.Load() || b.io != vacant && b.pageKey() == key
 		if e.kind >= firstChange {
-			p.deliverChange(e, resident)
+			p.deliverChange(e, b, resident)
 			continue
 		}
-		a := e.hint.access(key)
-		a.Write = a.Write || e.changed.Load()
+		a := policy.Access{Page: key.id(), Write: e.write || e.changed.Load(), Pattern: e.pattern, Kind: e.pageKind, Tag: e.tag}
 		if e.kind == hit {
 			p.counts.hits++
 			e.file.stats.Hits++
@@ -112,15 +120,15 @@ func (p *Pool) deliver(s *Session) {
 	s.tail.Store(head)
 }
 
-func (p *Pool) deliverChange(e *event, resident bool) {
+func (p *Pool) deliverChange(e *event, b *Buffer, resident bool) {
 	if e.kind == firstChange {
 		p.counts.writeRequests++
 	}
 	if p.tap.isOn() {
-		p.tap.change(e.buffer, keyOf(e.file.id, e.page))
+		p.tap.change(b, keyOf(e.file.id, e.page))
 	}
 	if resident {
-		p.reconcile(e.buffer)
+		p.reconcile(b)
 	}
 }
 
