@@ -5,6 +5,7 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"runtime"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -14,6 +15,10 @@ import (
 )
 
 func init() { register(newServeCommand) }
+
+// spareProcessors keeps the cores busy during I/O. A thread that waits for the disk holds its place in Go's
+// scheduler for much of that wait, so with one place for each core a few misses would stop every session.
+const spareProcessors = 6
 
 type serveFlags struct {
 	config                            server.Config
@@ -67,6 +72,9 @@ func (f *serveFlags) serve(cmd *cobra.Command) (err error) {
 	}
 	if config.Password, err = readPassword(f.passwordFile); err != nil {
 		return err
+	}
+	if os.Getenv("GOMAXPROCS") == "" {
+		runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + spareProcessors)
 	}
 	s, err := server.Open(config)
 	if err != nil {
