@@ -3,6 +3,7 @@ package bufmgr
 import (
 	"bytes"
 	"math/rand/v2"
+	"runtime"
 	"strings"
 	"syscall"
 	"testing"
@@ -224,4 +225,25 @@ func FuzzPage(f *testing.F) {
 			t.Errorf("intact is %v", damaged != page)
 		}
 	})
+}
+
+func TestLoadIsWrittenBehindItOnce(t *testing.T) {
+	const pages = writeBehindPages + 10
+	r := newRig(t, 2*pages)
+	f, err := r.CreateFile()
+	check(t, err)
+	f.BeginUnlogged()
+	r.grow(f, pages)
+	f.WriteBehind()
+	for f.writingBehind.Load() {
+		runtime.Gosched()
+	}
+	if written := r.Stats().Writes; written != pages-1 {
+		t.Errorf("%d pages were written, of %d that are full", written, pages-1)
+	}
+	f.WriteBehind()
+	check(t, f.EndUnlogged())
+	if written := r.Stats().Writes; written != pages {
+		t.Errorf("%d pages took %d writes", pages, written)
+	}
 }

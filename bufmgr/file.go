@@ -11,7 +11,6 @@ import (
 
 	"github.com/ebresdb/ebresdb/internal/vfs"
 	"github.com/ebresdb/ebresdb/sql/sqlerr"
-	"github.com/ebresdb/ebresdb/wal"
 )
 
 // maxGrowth is the most disk space, in pages, that a file takes at once.
@@ -30,6 +29,9 @@ type File struct {
 	unlogged atomic.Bool
 	handle   atomic.Pointer[vfs.File]
 	unsynced atomic.Bool
+
+	writingBehind atomic.Bool
+	writtenBehind uint32 // pages; it belongs to whoever has set writingBehind
 
 	growMu   sync.Mutex // held while a page is added
 	reserved int64      // pages of disk space; 0 until known
@@ -159,35 +161,5 @@ func (f *File) sync() error {
 	if err := (*f.handle.Load()).Sync(); err != nil {
 		return f.pool.log.Fail(err)
 	}
-	return nil
-}
-
-// BeginUnlogged keeps changes to an empty file out of the log, until
-// EndUnlogged. A crash meanwhile must leave nothing that refers to the file.
-// It does nothing to a file that has pages.
-func (f *File) BeginUnlogged() {
-	if f.Pages() == 0 {
-		f.unlogged.Store(true)
-	}
-}
-
-// EndUnlogged makes an unlogged file durable with the next commit, and has its
-// changes logged again. The caller holds no latch, and nobody else changes f.
-func (f *File) EndUnlogged() error {
-	if !f.unlogged.Load() {
-		return nil
-	}
-	if p := f.pool; f.Pages() > 0 {
-		if err := p.flush(func(key pageKey) bool { return key.file() == f.id }); err != nil {
-			return err
-		}
-		if err := p.syncFiles(f); err != nil {
-			return err
-		}
-		if _, err := p.log.Append(wal.FileLoaded, appendPageKey(nil, keyOf(f.id, f.Pages()))); err != nil {
-			return err
-		}
-	}
-	f.unlogged.Store(false)
 	return nil
 }

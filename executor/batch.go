@@ -72,6 +72,9 @@ func (n *inserter) flush() error {
 	if err := n.table.Heap.InsertBatch(n.session.Txn, b.rows, b.tids, n.hint); err != nil {
 		return err
 	}
+	if !n.table.Temporary {
+		n.table.Heap.File().WriteBehind()
+	}
 	for r, tid := range b.tids {
 		for i, x := range n.indexes {
 			entry := b.entries[r*len(n.indexes)+i]
