@@ -33,7 +33,8 @@ func FuzzInput(f *testing.F) {
 
 func checkRoundTrips(t *testing.T, typ *Type, v Value) {
 	text := typ.AppendText(nil, nil, v)
-	if back, err := typ.ParseBytes(nil, text); err != nil || !Equal(back, v) {
+	needsCatalog := typ == RegType || typ.Elem == RegType // to read a type's name
+	if back, err := typ.ParseBytes(nil, text); !needsCatalog && (err != nil || !Equal(back, v)) {
 		t.Errorf("%s %q does not read back as text: %v", typ, text, err)
 	}
 	if back, err := typ.ParseBinary(nil, typ.AppendBinary(nil, nil, v)); err != nil || !Equal(back, v) {
