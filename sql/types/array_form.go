@@ -274,6 +274,18 @@ func (vectorForm) parse(env *Env, t *Type, s string) (Value, error) {
 	return NewVector(elems), nil
 }
 
+// parseBinary refuses what the text form cannot show.
+func (f vectorForm) parseBinary(env *Env, t *Type, b []byte) (Value, error) {
+	v, err := f.arrayForm.parseBinary(env, t, b)
+	if err != nil {
+		return Null, err
+	}
+	if dims := v.Array().Dims; len(dims) > 1 || len(dims) == 1 && dims[0].Lower != 0 || slices.ContainsFunc(v.Elems(), Value.IsNull) {
+		return Null, errBinary(t)
+	}
+	return v, nil
+}
+
 func (vectorForm) appendText(env *Env, t *Type, dst []byte, v Value) []byte {
 	for i, elem := range v.Elems() {
 		if i > 0 {

@@ -18,6 +18,7 @@ func FuzzInput(f *testing.F) {
 	for _, seed := range []string{"2020-01-02T03:04:05.6+07", "8 Jan 99 4:05 pm BC", "P1Y2M3DT4H", `[0:1]={"a",NULL}`, "\xff", "a\x00"} {
 		f.Add([]byte(seed))
 	}
+	f.Add(OID.Array.AppendBinary(nil, nil, NewArray([]Value{NewInt(1)}))) // no oidvector, which counts from 0
 	f.Fuzz(func(t *testing.T, input []byte) {
 		for _, typ := range All() {
 			for _, parse := range []func(*Env, []byte) (Value, error){typ.ParseBytes, typ.ParseBinary} {
