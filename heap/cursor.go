@@ -37,6 +37,7 @@ type scan struct {
 	next, end uint32 // the pages still to read
 	slot      uint16 // the last one read
 	slots     uint16
+	seen      txn.XID // the last writer found to be in the snapshot; neighbours often share theirs
 }
 
 // Open readies the cursor for reading t under snap, from its start.
@@ -144,14 +145,21 @@ func (c *Cursor) Next() (bool, error) {
 			if v == nil || v.is(chunk) {
 				continue
 			}
-			if visible, err := c.sees(v); err != nil {
-				return false, err
-			} else if visible {
-				c.standOn(txn.MakeTID(s.next-1, s.slot), v)
-				c.scanned++
-				err := c.completeRow()
-				return err == nil, err
+			if v.xmin() != s.seen || v.xmax() != 0 {
+				if visible, err := c.sees(v); err != nil {
+					return false, err
+				} else if !visible {
+					continue
+				} else if c.snap.Sees(v.xmin()) {
+					s.seen = v.xmin()
+				}
 			}
+			c.standOn(txn.MakeTID(s.next-1, s.slot), v)
+			if c.scanned++; !c.external {
+				return true, nil
+			}
+			err := c.completeRow()
+			return err == nil, err
 		}
 		if more, err := c.nextPage(); !more {
 			c.Release()
