@@ -84,6 +84,7 @@ func (b *Builder) closeNode(level int) error {
 	if err := b.write(page, &open.image); err != nil {
 		return err
 	}
+	b.file.WriteBehind()
 	open.image.set(countAt, 0)
 	open.image.set(usedAt, 0)
 	return b.push(level+1, cell, func() []byte { return open.fence })

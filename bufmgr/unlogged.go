@@ -14,8 +14,8 @@ func (f *File) BeginUnlogged() {
 	}
 }
 
-// WriteBehind starts writing the pages that a load has filled, if the file is unlogged. EndUnlogged would
-// write them anyway, and then has little left to wait for.
+// WriteBehind starts writing and syncing the pages that a load has filled, if the file is unlogged.
+// EndUnlogged would do that anyway, and then has little left to wait for.
 func (f *File) WriteBehind() {
 	if !f.unlogged.Load() || f.Pages() <= writeBehindPages || f.writingBehind.Swap(true) {
 		return
@@ -31,7 +31,10 @@ func (f *File) WriteBehind() {
 		for ; f.writtenBehind < filled; f.writtenBehind++ {
 			keys = append(keys, keyOf(f.id, f.writtenBehind))
 		}
-		_ = f.pool.flushPages(keys, forCheckpoint) // a page that fails stays dirty, for EndUnlogged to report
+		// EndUnlogged reports failures: a page stays dirty, and a failed sync has stopped the log.
+		if f.pool.flushPages(keys, forCheckpoint) == nil {
+			_ = f.sync()
+		}
 	})
 }
 

@@ -50,6 +50,9 @@ func (t *Type) Holds(n int64) bool {
 type intForm struct{}
 
 func (intForm) parse(_ *Env, t *Type, s string) (Value, error) {
+	if n, err := strconv.Atoi(s); err == nil && t.Holds(int64(n)) { // much the quicker, for short input
+		return NewInt(int64(n)), nil
+	}
 	n, err := strconv.ParseInt(trimSpace(s), 10, 64)
 	switch {
 	case err == nil && t.Holds(n):
