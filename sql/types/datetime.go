@@ -132,7 +132,18 @@ type timeTZForm struct{}
 
 func (timeTZForm) parse(env *Env, _ *Type, s string) (Value, error) {
 	micros, offset, err := env.clock().ParseTime(s)
+	if err == nil {
+		err = checkOffset(offset)
+	}
 	return NewTimeTZ(micros, offset), err
+}
+
+// checkOffset refuses what a POSIX zone can name but an offset cannot, as that would not read back.
+func checkOffset(offset int32) error {
+	if limit := int32(16 * 3600); offset <= -limit || offset >= limit {
+		return sqlerr.New(sqlerr.InvalidTimeZoneDisplacementValue, "time zone displacement out of range")
+	}
+	return nil
 }
 
 func (timeTZForm) appendText(_ *Env, _ *Type, dst []byte, v Value) []byte {
@@ -140,13 +151,12 @@ func (timeTZForm) appendText(_ *Env, _ *Type, dst []byte, v Value) []byte {
 }
 
 func (timeTZForm) parseBinary(env *Env, t *Type, b []byte) (Value, error) {
-	const offsetLimit = 16 * 3600
 	if err := checkWidth(t, b, int(t.Len)); err != nil {
 		return Null, err
 	}
 	offset := -int32(be.Uint32(b[8:]))
-	if offset <= -offsetLimit || offset >= offsetLimit {
-		return Null, sqlerr.New(sqlerr.InvalidTimeZoneDisplacementValue, "time zone displacement out of range")
+	if err := checkOffset(offset); err != nil {
+		return Null, err
 	}
 	clock, err := Time.ParseBinary(env, b[:8])
 	return NewTimeTZ(clock.num, offset), err
