@@ -22,15 +22,15 @@ type soakPart struct {
 	accountsKB, smallRelationKB int
 }
 
-// BenchmarkSoak runs TPC-B against a server with default settings and more data than pool.
+// BenchmarkSoak runs TPC-B with more data than pool, on a table small enough for each row to be updated many times.
 func BenchmarkSoak(b *testing.B) {
 	const samplesInPart = 60
 	dir := b.TempDir()
-	p := StartBinary(b, dir)
+	p := StartBinary(b, dir, "--pool", "16MB")
 	pgbench := func(args ...string) *exec.Cmd {
 		return exec.CommandContext(b.Context(), testenv.Program(b, "pgbench"), append(args, p.URL())...)
 	}
-	if out, err := pgbench("-i", "-s", "20").CombinedOutput(); err != nil {
+	if out, err := pgbench("-i", "-s", "3").CombinedOutput(); err != nil {
 		b.Fatalf("%v\n%s", err, out)
 	}
 	conn := Connect(b, p.URL())
