@@ -121,6 +121,10 @@ func (r *runner) apply(o catalog.Object, action ast.Action) error {
 		return r.setOptions(o, action)
 	case *ast.RenameColumn:
 		return r.renameColumn(o, action)
+	case *ast.SetColumnDefault:
+		if _, isView := o.(*catalog.View); isView {
+			return sqlerr.Unsupported("a default on a view's column")
+		}
 	case *ast.SetSequence:
 		return r.alterSequence(o.(*catalog.Sequence), action.Options, nil)
 	case *ast.AddLabel:
@@ -147,140 +151,6 @@ func (r *runner) changeHeader(o catalog.Object, change func(*catalog.Header)) er
 		}
 		change(copied.Head())
 		return nil
-	})
-}
-
-func (r *runner) rename(o catalog.Object, name string) error {
-	if name == o.Head().Name {
-		return catalog.Duplicate(o)
-	}
-	affected := []catalog.Object{o}
-	if err := r.checkRename(o, name); err != nil {
-		return err
-	}
-	switch o.(type) {
-	case *catalog.Schema:
-		affected = r.Dependents(o.Head().OID)
-	case *catalog.Database:
-		affected = nil
-	}
-	return r.renaming(affected, func() error { return r.changeHeader(o, func(h *catalog.Header) { h.Name = name }) })
-}
-
-func (r *runner) checkRename(o catalog.Object, name string) error {
-	switch o := o.(type) {
-	case *catalog.Index:
-		if o.Constraint != 0 {
-			return checkConstraintName(r.Table(o.Table), name)
-		}
-	case *catalog.Schema:
-		if o.Temporary {
-			return sqlerr.Unsupported("renaming a temporary schema")
-		}
-		if err := checkSchemaName(name); err != nil {
-			return err
-		}
-		return r.Check(r.Database(), catalog.Create)
-	case *catalog.Database:
-		if user := r.User(); !user.Superuser && !user.CreateDB {
-			return denied("permission denied to rename database")
-		}
-		if o.OID == r.Database().OID {
-			return sqlerr.New(sqlerr.FeatureNotSupported, "current database cannot be renamed")
-		}
-		return r.awaitUnused(o, false)
-	}
-	return nil
-}
-
-// withSequences returns o and the sequences that its columns own, which share its schema and owner.
-func (r *runner) withSequences(o catalog.Object) []catalog.Object {
-	family := []catalog.Object{o}
-	if t, ok := o.(*catalog.Table); ok {
-		for _, q := range r.OwnedSequences(t.OID) {
-			family = append(family, q)
-		}
-	}
-	return family
-}
-
-func (r *runner) setSchema(o catalog.Object, name string) error {
-	if q, ok := o.(*catalog.Sequence); ok && q.OwnedBy.Table != 0 {
-		return sqlerr.New(sqlerr.FeatureNotSupported, "cannot move an owned sequence into another schema")
-	}
-	if _, ok := o.(*catalog.Index); ok {
-		return sqlerr.New(sqlerr.WrongObjectType, `cannot change schema of index "%s"`, o.Head().Name).WithHint("Change the schema of the table instead.")
-	}
-	schema, err := r.TargetSchema(name, false)
-	if err != nil {
-		return err
-	}
-	if schema.Temporary || o.Head().Temporary {
-		return sqlerr.New(sqlerr.FeatureNotSupported, "cannot move objects into or out of temporary schemas")
-	}
-	moved := r.withSequences(o)
-	return r.renaming(moved, func() error {
-		return forEach(moved, func(o catalog.Object) error {
-			return r.changeHeader(o, func(h *catalog.Header) { h.Schema = schema.OID })
-		})
-	})
-}
-
-func (r *runner) setOwner(o catalog.Object, name ast.RoleName) error {
-	owner, err := r.role(name)
-	if err != nil || owner.OID == o.Head().Owner {
-		return err
-	}
-	switch o := o.(type) {
-	case *catalog.Index:
-		r.Notify(sqlerr.New(sqlerr.Warning, `cannot change owner of index "%s"`, o.Name).WithHint("Change the ownership of the index's table instead."))
-		return nil
-	case *catalog.Sequence:
-		if o.OwnedBy.Table != 0 {
-			return sqlerr.New(sqlerr.FeatureNotSupported, `cannot change owner of sequence "%s"`, o.Name).
-				WithDetail(`Sequence "%s" is linked to table "%s".`, o.Name, r.Table(o.OwnedBy.Table).Name)
-		}
-	}
-	if err := r.checkNewOwner(o, owner); err != nil {
-		return err
-	}
-	return forEach(r.withSequences(o), func(o catalog.Object) error { return r.give(o, owner) })
-}
-
-// checkNewOwner allows no more than could be had by dropping the object and making it again as the new owner.
-func (r *runner) checkNewOwner(o catalog.Object, owner *catalog.Role) error {
-	user := r.User()
-	if err := r.checkMember(owner); err != nil || user.Superuser {
-		return err
-	}
-	switch o.(type) {
-	case *catalog.Database:
-		if !user.CreateDB {
-			return denied("permission denied to change owner of database")
-		}
-		return nil
-	case *catalog.Schema:
-		return r.Check(r.Database(), catalog.Create)
-	}
-	return r.CheckAs(owner.OID, r.Object(o.Head().Schema), catalog.Create)
-}
-
-// give makes a role the owner of o, in the old owner's place in the access list too.
-func (r *runner) give(o catalog.Object, owner *catalog.Role) error {
-	return r.changeHeader(o, func(h *catalog.Header) {
-		replace := func(role uint32) uint32 {
-			if role == h.Owner {
-				return owner.OID
-			}
-			return role
-		}
-		old := h.Grants
-		h.Grants = old[:0:0]
-		for _, g := range old {
-			g.Grantee, g.Grantor = replace(g.Grantee), replace(g.Grantor)
-			h.Grants = addGrant(h.Grants, g)
-		}
-		h.Owner = owner.OID
 	})
 }
 
@@ -316,18 +186,6 @@ func (r *runner) changeColumn(o catalog.Object, column string, change func(*cata
 			return err
 		}
 		return change(&relation.Attributes()[at])
-	})
-}
-
-func (r *runner) renameColumn(o catalog.Object, action *ast.RenameColumn) error {
-	return r.renaming([]catalog.Object{o}, func() error {
-		return r.changeColumn(o, action.Column, func(c *catalog.Column) error {
-			if _, taken := catalog.FindColumn(o.(catalog.Relation).Attributes(), action.To); taken {
-				return existingColumn(o, action.To)
-			}
-			c.Name = action.To
-			return checkColumnName(c.Name)
-		})
 	})
 }
 

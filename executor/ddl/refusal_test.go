@@ -11,7 +11,7 @@ import (
 
 func TestUnsupportedDDLNamesTheFeature(t *testing.T) {
 	conn := servertest.InMemory(t, server.Config{}).Connect(t)
-	exec(t, conn, "CREATE TABLE t (a int, b text)")
+	exec(t, conn, "CREATE TABLE t (a int, b text); CREATE VIEW w AS TABLE t")
 	for sql, feature := range map[string]string{
 		"CREATE TABLE p (a int) PARTITION BY RANGE (a)":               "partitioning",
 		"ALTER TABLE t ATTACH PARTITION p DEFAULT":                    "partitioning",
@@ -25,6 +25,7 @@ func TestUnsupportedDDLNamesTheFeature(t *testing.T) {
 		"CREATE MATERIALIZED VIEW m AS SELECT 1":                      "MATERIALIZED VIEW",
 		"CREATE VIEW v AS TABLE t WITH CHECK OPTION":                  "CHECK OPTION",
 		"CREATE VIEW v WITH (security_invoker) AS TABLE t":            "security_invoker",
+		"ALTER VIEW w ALTER a SET DEFAULT 1":                          "default on a view",
 		"CREATE DOMAIN d AS int":                                      "DOMAIN",
 		"CREATE DATABASE d TEMPLATE postgres":                         "TEMPLATE",
 		"CREATE DATABASE d ENCODING 'LATIN1'":                         "ENCODING",
