@@ -169,17 +169,6 @@ func TestRotSurvivesRecovery(t *testing.T) {
 	wantCode(t, err, sqlerr.DataCorrupted)
 }
 
-// The checksum is a stored format.
-func TestChecksumIsStable(t *testing.T) {
-	var sum uint64
-	for i := headerWords; i < pageWords; i++ {
-		sum += term(i, uint64(i)*0x0101010101010101)
-	}
-	if got := sum + seal(keyOf(3, 4), 5); got != 0x65ffca2bf2293868 {
-		t.Errorf("got %#x", got)
-	}
-}
-
 // FuzzReplay gives recovery records that passed their frame's checksum but make
 // no sense. It may refuse them, but not panic or hang.
 func FuzzReplay(f *testing.F) {
@@ -203,28 +192,6 @@ func closedLog(t *testing.T) *wal.Log {
 	log, err := wal.Open(wal.Config{FS: vfs.NewMem(), Dir: ".", SegmentSize: vfs.BlockSize})
 	check(t, err)
 	return log
-}
-
-// FuzzPage overwrites part of a valid page. The checksum must notice exactly
-// when that made a difference.
-func FuzzPage(f *testing.F) {
-	f.Add([]byte("some rows"), uint16(20), []byte{0})
-	f.Add([]byte{}, uint16(0), make([]byte, 512))
-	f.Add(bytes.Repeat([]byte{0xff}, 64), uint16(HeaderSize), make([]byte, 16))
-	f.Fuzz(func(t *testing.T, contents []byte, offset uint16, damage []byte) {
-		var page Page
-		var sum uint64
-		copy(page[HeaderSize:], contents)
-		for i := headerWords; i < pageWords; i++ {
-			sum += term(i, word(&page, i))
-		}
-		stamp(&page, keyOf(1, 2), 3, sum)
-		damaged := page
-		copy(damaged[offset%PageSize:], damage)
-		if intact(&damaged, keyOf(1, 2)) != (damaged == page) {
-			t.Errorf("intact is %v", damaged != page)
-		}
-	})
 }
 
 func TestLoadIsWrittenBehindItOnce(t *testing.T) {

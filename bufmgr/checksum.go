@@ -1,9 +1,6 @@
 package bufmgr
 
-import (
-	"encoding/binary"
-	"math/bits"
-)
+import "encoding/binary"
 
 // A page's header is its LSN and its checksum, each 8 little-endian bytes. The
 // checksum is the sum of one term for each 8-byte word after the header, and a
@@ -33,10 +30,11 @@ func scramble(x uint64) uint64 {
 
 func word(page *Page, i int) uint64 { return binary.LittleEndian.Uint64(page[i*wordSize:]) }
 
-// term is what the value adds to the sum as word i. Zero adds nothing.
+// term is what the value adds to the sum as word i. Zero adds nothing. Each
+// step can be undone, so damage within one word always changes the sum.
 func term(i int, value uint64) uint64 {
-	high, low := bits.Mul64(value, wordKeys[i])
-	return high ^ low
+	value *= wordKeys[i]
+	return (value ^ value>>32) * wordKeys[i]
 }
 
 // seal is odd, so that a page of zeros, as a lost write leaves, is never valid.

@@ -15,7 +15,7 @@ import (
 )
 
 // FormatVersion covers the control file, the log and the pages of every kind.
-const FormatVersion = 1
+const FormatVersion = 2
 
 // The control file is three lines of text: this title, a control as JSON, and
 // the CRC-32 of those two lines.
@@ -51,6 +51,10 @@ func decodeControl(text []byte, path string) (c control, err error) {
 	if version > FormatVersion {
 		return c, sqlerr.New(sqlerr.FeatureNotSupported,
 			"%s has data format %d, which is newer than format %d of this ebresdb", path, version, FormatVersion)
+	}
+	if version < FormatVersion {
+		return c, sqlerr.New(sqlerr.FeatureNotSupported,
+			"%s has data format %d, which predates the first release and its format %d: move the data with pg_dump", path, version, FormatVersion)
 	}
 	if len(lines) < 3 || string(lines[2]) != fmt.Sprintf(controlChecksum, crc32.ChecksumIEEE(text[:len(text)-len(lines[2])])) {
 		return c, damaged("its checksum is wrong")

@@ -122,8 +122,10 @@ func TestForeignDirectoriesAreLeftAlone(t *testing.T) {
 func TestBadControlFilesAreRefused(t *testing.T) {
 	good, err := control{SegmentSize: vfs.BlockSize}.encode()
 	check(t, err)
-	_, err = decodeControl(bytes.Replace(good, []byte("format 1"), []byte("format 27"), 1), "control")
-	wantError(t, err, "format 27, which is newer than format 1")
+	_, err = decodeControl(bytes.Replace(good, []byte("format 2"), []byte("format 27"), 1), "control")
+	wantError(t, err, "format 27, which is newer than format 2")
+	_, err = decodeControl(bytes.Replace(good, []byte("format 2"), []byte("format 1"), 1), "control")
+	wantError(t, err, "format 1, which predates the first release")
 	for i := range good {
 		flipped := bytes.Clone(good)
 		flipped[i] ^= 1

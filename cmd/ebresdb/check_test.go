@@ -72,6 +72,6 @@ func TestCheckFindsDamage(t *testing.T) {
 	rewrite(heap, func(pages []byte) []byte { return pages[:8192] })
 	wantCheck(1, "cut short")
 
-	rewrite(filepath.Join(dir, "control"), func(text []byte) []byte { return bytes.Replace(text, []byte("format 1"), []byte("format 2"), 1) })
-	wantCheck(1, "format 2, which is newer")
+	rewrite(filepath.Join(dir, "control"), func(text []byte) []byte { return bytes.Replace(text, []byte("format 2"), []byte("format 3"), 1) })
+	wantCheck(1, "format 3, which is newer")
 }
