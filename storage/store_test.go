@@ -128,7 +128,7 @@ func TestBadControlFilesAreRefused(t *testing.T) {
 	wantError(t, err, "format 1, which predates the first release")
 	for i := range good {
 		flipped := bytes.Clone(good)
-		flipped[i] ^= 1
+		flipped[i] ^= 0x40 // which makes no other version of a digit
 		for _, text := range [][]byte{flipped, good[:i]} {
 			if _, err := decodeControl(text, "control"); !sqlerr.Is(err, sqlerr.DataCorrupted) {
 				t.Fatalf("%q gave %v", text, err)
