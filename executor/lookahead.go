@@ -8,7 +8,8 @@ import (
 	"github.com/ebresdb/ebresdb/sql/types"
 )
 
-// maxLookahead is the most outer rows of a join whose partners are read at once.
+// maxLookahead is the most outer rows of a join whose partners are read at once. As with a scan, they may
+// also take no more than a sixteenth of the pool.
 const maxLookahead = 64
 
 // lookahead is the outer side of an index join. While the inner scan finds its rows in the pool, it only passes
@@ -49,7 +50,7 @@ func (l *lookahead) Next() (bool, error) {
 		if !l.inner.missed || l.passed <= 2 {
 			return l.outer.Next()
 		}
-		l.fill(min(l.passed-1, maxLookahead))
+		l.fill(min(l.passed-1, maxLookahead, l.inner.m.Txn.Buffers.Pool().Frames()/16))
 	}
 	if l.next == len(l.sought) {
 		return false, l.err
